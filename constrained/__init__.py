@@ -1,0 +1,54 @@
+"""Turn any data into words that a constrained channel accepts, and back."""
+
+from .codec.codec import Codec
+from .constraints.constraint import Constraint
+from .constraints.registry import hookimpl, register
+from .constraints.rule import Case, Count, Rule
+from .errors import (
+    DamagedError,
+    Error,
+    InfeasibleError,
+    LimitError,
+    MissingExtraError,
+    ParameterError,
+    PluginError,
+    TruncatedError,
+    VersionError,
+)
+from .models.automaton import Automaton
+from .models.counting import Counting
+from .models.memoryless import Memoryless
+from .models.model import Model
+from .oneshot import decode, encode
+from .stream.coders import Decoder, Encoder
+from .stream.files import open
+from .stream.salvage import salvage
+
+__all__ = [
+    "Automaton",
+    "Case",
+    "Codec",
+    "Constraint",
+    "Count",
+    "Counting",
+    "DamagedError",
+    "Decoder",
+    "Encoder",
+    "Error",
+    "InfeasibleError",
+    "LimitError",
+    "Memoryless",
+    "MissingExtraError",
+    "Model",
+    "ParameterError",
+    "PluginError",
+    "Rule",
+    "TruncatedError",
+    "VersionError",
+    "decode",
+    "encode",
+    "hookimpl",
+    "open",
+    "register",
+    "salvage",
+]

@@ -1,0 +1,78 @@
+"""Show which words break a constraint, and where. For DNA, sum up the sequences too.
+
+constrained check FILE.cst
+constrained check oligos.fasta -c "gc(45%, 55%) & runs(3)" --plot oligos.png
+"""
+
+import argparse
+import collections
+import json
+import math
+from typing import TYPE_CHECKING
+
+import attrs
+
+from .options import add_codec, add_primers, constraint_of, refuse_overwrite, source
+from .terminal import progress, show
+
+if TYPE_CHECKING:
+    from ..pool import Survey
+
+BAR, ROWS = 40, 25
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", nargs="?", default="-", metavar="INPUT", help="a file, or a pipe")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--plot", metavar="FILE.png", help="draw the histograms")
+    add_primers(parser, "take them off first")
+    add_codec(parser, required=False)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..pool import survey
+
+    if options.plot:
+        refuse_overwrite(options.plot, [options.input])
+    with source(options.input) as file, progress(file, "read", quiet=False) as watched:
+        settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers")}
+        on_fault = None if options.json else show
+        found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
+    if options.json:
+        fields = attrs.asdict(found, recurse=False)
+        counters = {key: dict(sorted(fields[key].items())) for key in ("lengths", "gc", "runs")}
+        show(json.dumps(fields | counters, indent=2))
+    else:
+        _summarise(found)
+    if options.plot:
+        found.plot(options.plot)
+    return int(found.invalid > 0)
+
+
+def _summarise(found: "Survey") -> None:
+    lengths = sorted({min(found.lengths), max(found.lengths)}) if found.lengths else []
+    sizes = f" of {' to '.join(map(str, lengths))} symbols" * bool(lengths)
+    verdict = f"{found.invalid:,} invalid" if found.invalid else "all valid"
+    basis = f"under {found.spec}" if found.spec else "as letters (give -c to test a constraint)"
+    show(f"{found.words:,} words{sizes}: {verdict} {basis}")
+    if not found.gc:
+        return
+    low, high = found.band or (0, 1)
+    show("\nG and C" + f" (| marks the allowed {low:.1%} to {high:.1%})" * bool(found.band))
+    width = max(1, math.ceil(100 * (max(found.gc) - min(found.gc)) / ROWS))
+    rows = collections.Counter[tuple[int, int]]()  # a bin is cut in two at the band's edge
+    for share, count in found.gc.items():
+        percent = math.floor(100 * share + 1e-9) // width * width
+        rows[percent, (share > high) - (share < low)] += count
+    marks = {0: "|" if found.band else " ", 1: " ", -1: " "}
+    _bars({f"{at:>4}% {marks[side]}": count for (at, side), count in sorted(rows.items())})
+    show("\nLongest run")
+    runs = collections.Counter[str]()
+    for run, count in sorted(found.runs.items()):
+        runs[f"{run:>5}  " if run < ROWS else f"{ROWS:>4}+  "] += count
+    _bars(runs)
+
+
+def _bars(rows: dict[str, int]) -> None:
+    for label, count in rows.items():
+        show(f"{label} {'#' * math.ceil(BAR * count / max(rows.values())):<{BAR}} {count:,}")

@@ -1,0 +1,1 @@
+"""Codecs for single words: the budget, the iterate driver and shaping."""

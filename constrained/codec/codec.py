@@ -1,0 +1,195 @@
+"""The Codec: a one-to-one map from messages to the valid words of one length."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..constraints.alphabet import DIGITS, Letters, as_symbols
+from ..constraints.constraint import Constraint, alphabet_of
+from ..constraints.part import all_contain, bind
+from ..constraints.spec import as_constraint
+from ..errors import DamagedError, ParameterError
+from ..models.arrays import Flags, Numbers, Symbols
+from . import markers
+from .fingerprint import fingerprint
+from .iterate import Iterate
+from .plan import Planner
+from .refusal import refusal
+from .report import report
+
+METHODS = ("iterate", "shape")
+
+
+class Codec:
+    """Turns messages into words of n symbols that satisfy `constraint`, and back.
+
+    A codec that builds encodes every message. It never changes, so threads may share it.
+
+    By default it iterates if one redundant symbol is enough, else shapes if an exact model fits
+    the limits, else iterates with the least redundancy that fits.
+
+    The methods take one sequence of symbols, or a 2-D batch with one a row, and answer in kind.
+    A str is one sequence, in letters.
+    """
+
+    def __init__(
+        self,
+        constraint: Constraint | str,
+        n: int = 1024,
+        *,
+        alphabet: str | None = None,
+        method: str | None = None,
+        redundancy: int | None = None,
+    ) -> None:
+        self._build(constraint, n, alphabet, method, redundancy, advise=True)
+
+    def _build(
+        self,
+        constraint: Constraint | str,
+        n: int,
+        alphabet: str | None,
+        method: str | None,
+        redundancy: int | None,
+        advise: bool,
+    ) -> None:
+        self.n = limits.whole("n", n, 1, limits.N)
+        self.constraint = as_constraint(constraint)
+        self.alphabet = alphabet_of(self.constraint, alphabet)
+        self.q = len(self.alphabet)
+        if method not in (None, *METHODS):
+            raise ParameterError(f"method is 'iterate' or 'shape', not {method!r}")
+        if redundancy is not None:
+            redundancy = limits.whole("redundancy", redundancy, 1, markers.longest(self.q))
+            if method == "shape":
+                raise ParameterError("redundancy is for iterate: shaping carries all that fits")
+        self._parts = bind(self.constraint, self.n, self.alphabet)
+        planner = Planner(self._parts)
+        if not (engine := planner.choose(method, redundancy)):
+            raise refusal(planner, method, redundancy, advise)
+        self._engine = engine
+        self.method = engine.name
+        self.redundancy = engine.markers.redundancy if isinstance(engine, Iterate) else None
+        self.message_length, self.message_radix = engine.message_length, engine.message_radix
+
+    def encode(self, messages: ArrayLike) -> Symbols:
+        """The codeword of each message."""
+        batch, single = self._messages(messages)
+        words = np.concatenate([self._engine.encode(batch[s]) for s in self._slices(len(batch))])
+        return words[0] if single else words
+
+    def decode(self, words: ArrayLike) -> Symbols:
+        """The message of each codeword. Any other word raises `DamagedError`."""
+        batch, single = self._words(words)
+        messages, good = self._try_decode(batch)
+        if not good.all():
+            row = int(good.argmin())
+            why = "; ".join(self.explain(batch[row])) or "it is valid, but no message encodes to it"
+            raise DamagedError(f"{'the word' if single else f'row {row}'} is no codeword: {why}")
+        return messages[0] if single else messages
+
+    def contains(self, words: ArrayLike) -> Any:
+        """Whether each word satisfies the constraint: a bool, or an array of them."""
+        batch, single = self._words(words)
+        valid = all_contain(self._parts, batch)
+        return bool(valid[0]) if single else valid
+
+    def explain(self, word: ArrayLike) -> list[str]:
+        """For each part of the constraint that one word breaks: which, how and where."""
+        batch = self._only(*self._words(word))
+        return [f"{p.name}: {p.explain(batch[0])}" for p in self._parts if not p.contains(batch)[0]]
+
+    def steps(self, messages: ArrayLike) -> Any:
+        """How often each message goes through the coder: an int, or an array of them."""
+        batch, single = self._messages(messages)
+        steps: Numbers = np.ones(len(batch), np.int64)
+        if isinstance(self._engine, Iterate):
+            steps[:] = 0
+            for some in self._slices(len(batch)):
+                for rows in self._engine.rounds(self._engine.fresh(batch[some])):
+                    steps[some][rows] += 1
+        return int(steps[0]) if single else steps
+
+    def trace(self, message: ArrayLike) -> Symbols:
+        """The words that one message passes through, one a row. The last is its codeword."""
+        batch = self._only(*self._messages(message))
+        if not isinstance(self._engine, Iterate):
+            return self._engine.encode(batch)
+        word = self._engine.fresh(batch)
+        return np.concatenate([word.copy(), *(word.copy() for _ in self._engine.rounds(word))])
+
+    def info(self) -> dict[str, Any]:
+        """What the code carries, beside the limit for any code, and how it works. Fits JSON."""
+        return self._settings | report(self._parts, self._engine)
+
+    def __repr__(self) -> str:
+        spec, *rest = self._settings.items()
+        return f"Codec({spec[1]!r}, {', '.join(f'{key}={value!r}' for key, value in rest)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore, (self.constraint, self.n, self.alphabet, self.method, self.redundancy)
+
+    @functools.cached_property
+    def _settings(self) -> dict[str, Any]:
+        """All that it takes to build this codec again."""
+        names = "n", "alphabet", "method", "redundancy"
+        return {"spec": str(self.constraint)} | {name: getattr(self, name) for name in names}
+
+    @functools.cached_property
+    def _fingerprint(self) -> int:
+        return fingerprint(self._parts, self._engine)
+
+    def _try_decode(self, words: Symbols) -> tuple[Symbols, Flags]:
+        messages, good = zip(
+            *(self._engine.decode(words[s]) for s in self._slices(len(words))), strict=True
+        )
+        return np.concatenate(messages), np.concatenate(good)
+
+    def _slices(self, count: int) -> Iterator[slice]:
+        """Batches that bound the memory taken. There is always one, even if it is empty."""
+        size = min(1 << 16, (1 << 21) // self.n)
+        return (slice(start, start + size) for start in range(0, count or 1, size))
+
+    def _messages(self, messages: ArrayLike) -> tuple[Symbols, bool]:
+        letters = self.alphabet if self.method == "iterate" else DIGITS[:2]
+        return _batch("message", messages, self.message_length, letters)
+
+    def _words(self, words: ArrayLike) -> tuple[Symbols, bool]:
+        return _batch("word", words, self.n, self.alphabet)
+
+    @staticmethod
+    def _only(batch: Symbols, single: bool) -> Symbols:
+        if not single:
+            raise ParameterError("give one sequence of symbols, not a batch")
+        return batch
+
+
+def _batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, bool]:
+    if isinstance(values, str):
+        try:
+            values = Letters(letters).read(values)
+        except DamagedError as error:
+            raise ParameterError(str(error)) from None
+    array = as_symbols(values, len(letters), dimensions=(1, 2))
+    if array.shape[-1] != length:
+        raise ParameterError(f"a {what} has {length} symbols here, not {array.shape[-1]}")
+    return array.reshape(-1, length), array.ndim == 1
+
+
+def restore(constraint: Constraint, *settings: Any) -> Codec:
+    """Build a codec from its settings. A worker that is sent one with each chunk builds it once."""
+    try:
+        hash((constraint, *settings))
+    except TypeError:
+        return _restore.__wrapped__(constraint, *settings)
+    return _restore(constraint, *settings)
+
+
+@functools.lru_cache(2, typed=True)
+def _restore(constraint: Constraint, n: int, alphabet: str, method: str, r: int | None) -> Codec:
+    codec = Codec.__new__(Codec)
+    codec._build(constraint, n, alphabet, method, r, advise=False)
+    return codec

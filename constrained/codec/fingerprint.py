@@ -1,0 +1,41 @@
+"""A number that tells two codes apart.
+
+It hashes what the models and tests do on fixed inputs, not how their tables are laid out. So it
+stays the same for as long as the codewords do.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xxhash
+
+from ..constraints.part import Part, all_contain
+from ..models._symbols import whiten
+from ..models.arrays import Symbols
+from .iterate import Iterate
+from .shape import Shape
+
+PROBES = 8
+
+
+def noise(rows: int, length: int, radix: int) -> Symbols:
+    """The same random-looking digits on every machine."""
+    keystream = np.frombuffer(whiten(b"", 1, 2 * rows * length), "<u2")
+    return np.asarray(keystream % radix, np.uint8).reshape(rows, length)
+
+
+def fingerprint(parts: Sequence[Part], engine: Iterate | Shape) -> int:
+    n, q, radix = parts[0].n, parts[0].q, engine.message_radix
+    numbers = [n, q, engine.message_length, radix]
+    if isinstance(engine, Iterate):
+        coders = [repair.coder for repair in engine.repairs]
+        numbers.append(engine.markers.length)
+        numbers += [e for owned in engine.markers.spans for s in owned for e in (s.start, s.stop)]
+    else:
+        coders = [engine.coder]
+    digest = xxhash.xxh3_64(np.array(numbers, "<u8").tobytes())
+    probes = noise(PROBES, n, radix)
+    for coder in coders:
+        words, _ = coder.kernel.expand(probes, np.zeros(PROBES, np.int64), radix, 0, 1)
+        digest.update(words.tobytes() + all_contain(parts, words).tobytes())
+    return digest.intdigest() & 0xFFFFFFFF

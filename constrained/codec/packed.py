@@ -1,0 +1,58 @@
+"""A codec on packed rows, which is how streams and pools hold their words.
+
+Under iterate, a packed message filled up with zeros is its own fresh word. So where the tests can
+read packed words, only the few that need repair are ever unpacked for the driver.
+"""
+
+import numpy as np
+
+from ..models._symbols import pack, unpack
+from ..models.arrays import Flags, Packed
+from .codec import Codec
+
+
+class PackedCodec:
+    """Messages and words both take rows of `width` bytes."""
+
+    def __init__(self, codec: Codec) -> None:
+        self.codec = codec
+        self.symbol_bits = (codec.q - 1).bit_length()
+        self.digit_bits = (codec.message_radix - 1).bit_length()
+        self.width = -(-codec.n * self.symbol_bits // 8)
+        sieves = codec.method == "iterate" and codec.q in (2, 4)
+        self._sieves = sieves and all(part.counts for part in codec._parts)
+
+    def _valid(self, rows: Packed) -> Flags:
+        """Which words are known to be valid without unpacking them."""
+        valid = np.full(len(rows), self._sieves)
+        if self._sieves:
+            for part in self.codec._parts:
+                for count in part.counts:
+                    valid &= count._packed(rows, self.symbol_bits, self.codec.n)
+        return valid
+
+    def encode(self, rows: Packed) -> None:
+        """Turn messages into codewords, in place."""
+        codec, todo = self.codec, np.flatnonzero(~self._valid(rows))
+        for some in codec._slices(len(todo)):
+            messages = unpack(rows[todo[some]], self.digit_bits, codec.message_length)
+            rows[todo[some]] = pack(codec._engine.encode(messages), self.symbol_bits, self.width)
+
+    def decode(self, rows: Packed) -> Flags:
+        """Turn codewords into messages, in place, and tell which words were codewords."""
+        codec, good = self.codec, self._valid(rows)
+        if self._sieves:
+            byte, used = divmod(codec.message_length * self.symbol_bits, 8)
+            good &= (rows[:, byte] & 255 >> used == 0) & ~rows[:, byte + 1 :].any(axis=1)
+        todo = np.flatnonzero(~good)
+        for some in codec._slices(len(todo)):
+            words = unpack(rows[todo[some]], self.symbol_bits, codec.n)
+            spelled = np.True_
+            if codec.q < 1 << self.symbol_bits:
+                spelled = words.max(axis=1) < codec.q
+                words[~spelled] = 0
+            messages, decoded = codec._engine.decode(words)
+            messages[~decoded] = 0
+            good[todo[some]] = decoded & spelled
+            rows[todo[some]] = pack(messages, self.digit_bits, self.width)
+        return good

@@ -1,0 +1,166 @@
+"""The budget: which cases and markers make a code, and which method to use.
+
+The order of the choices here decides the codewords, so it is part of the format.
+"""
+
+import functools
+import operator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from .. import limits
+from ..constraints.part import Part, all_contain
+from ..constraints.rule import Count, Test
+from ..errors import LimitError
+from ..models.automaton import Table
+from ..models.counting import Counting
+from ..models.model import Coder
+from . import markers
+from .iterate import Group, Iterate, Repair
+from .shape import Shape
+
+
+def needs(groups: Sequence[Group]) -> list[Fraction]:
+    return [repair.coder.need for group in groups for repair in group.repairs]
+
+
+class Planner:
+    """Builds each set of cases at most once, and only when the sets before it do not fit."""
+
+    def __init__(self, parts: Sequence[Part], merges: bool = True) -> None:
+        self.parts, self.merges = parts, merges
+        self.n, self.q, self.alphabet = parts[0].n, parts[0].q, parts[0].alphabet
+        self.obstacle: LimitError | None = None  # why some model could not be built
+        self._products: dict[tuple[Part, ...], Table | LimitError] = {}
+
+    def choose(self, method: str | None, redundancy: int | None) -> Iterate | Shape | None:
+        if method == "shape":
+            return self.shape()
+        if redundancy:
+            return self.iterate(redundancy)
+        return self.iterate(1) or (None if method else self.shape()) or self.least_redundant()
+
+    def least_redundant(self) -> Iterate | None:
+        choices = range(1, min(self.n - 1, markers.longest(self.q)) + 1)
+        return next(filter(None, map(self.iterate, choices)), None)
+
+    def iterate(self, redundancy: int) -> Iterate | None:
+        if redundancy >= self.n:
+            return None
+        for groups, own_markers in self.offers():
+            wanted = needs(groups)
+            if (1 - sum(wanted)) * limits.MEAN_STEPS < 1:
+                continue
+            if not own_markers:
+                owned = markers.dealt(wanted, self.n, self.q, redundancy)
+            else:
+                owned = self.own_markers(redundancy)
+                if owned.length > self.n or any(owned.share(i) < w for i, w in enumerate(wanted)):
+                    continue
+            if owned:
+                return Iterate(groups, owned, self.n, self.alphabet)
+        return None
+
+    def shape(self) -> Shape | None:
+        return Shape(self.valid, self.parts) if self.valid and self.valid.room >= 2 else None
+
+    def offers(self) -> Iterator[tuple[list[Group], bool]]:
+        """Sets of cases, in order of preference, and whether each keeps the plugin's markers."""
+        if len(self.parts) == 1 and (cases := self.parts[0].cases):
+            self.own_markers(1)  # a clash is a fault, whether or not they come to be used
+            yield self._own, all(len(case.markers) for case in cases)
+        if self._pooled is not None:
+            yield self._pooled, False
+        if self.merges and self._merged is not None:
+            yield self._merged, False
+
+    def own_markers(self, redundancy: int) -> markers.Markers:
+        with self.parts[0].blamed():
+            return markers.chosen([c.markers for c in self.parts[0].cases], self.q, redundancy)
+
+    @functools.cached_property
+    def valid(self) -> Coder | None:
+        """The exact model of the valid words, if there is one within the limits."""
+        if not all(part.has_automaton for part in self.parts):
+            return None
+        counts = [count for part in self.parts for count in part.counts]
+        if all(part.counts for part in self.parts) and len({c.symbols for c in counts}) == 1:
+            low, high = max(c.low for c in counts), min(c.high for c in counts)
+            allowed = range(max(low, 0), min(high, self.n) + 1)
+            return Counting(counts[0].symbols, allowed)._compile(self.n, self.q, shaping=True)
+        try:
+            return self._product(self.parts).coder(shaping=True)
+        except LimitError as error:
+            self.obstacle = error
+            return None
+
+    @functools.cached_property
+    def _own(self) -> list[Group]:
+        return [own_group(self.parts[0])]
+
+    @functools.cached_property
+    def _pooled(self) -> list[Group] | None:
+        try:
+            taken = 0
+            for part in self.parts:
+                if part.has_automaton and not (part.counts or part.cases):
+                    taken += part.table.entries(taken)
+            return [group for part in self.parts for group in self._groups(part)]
+        except LimitError as error:
+            self.obstacle = error
+            return None
+
+    @functools.cached_property
+    def _merged(self) -> list[Group] | None:
+        """One case for all the parts that have automata, which counts their overlap once."""
+        joined = [part for part in self.parts if part.has_automaton]
+        alone = joined[0] if len(joined) == 1 else None
+        if not joined or (alone and len(alone.counts or [*alone.cases, None]) == 1):
+            return None  # the pooled cases are already that
+        try:
+            rest = [g for part in self.parts if part not in joined for g in self._groups(part)]
+            return [self._rejected(joined), *rest]
+        except LimitError as error:
+            self.obstacle = error
+            return None
+
+    def _groups(self, part: Part) -> list[Group]:
+        if part.counts:
+            return [self._miscounted(part, count) for count in part.counts]
+        return [own_group(part) if part.cases or not part.has_automaton else self._rejected([part])]
+
+    def _miscounted(self, part: Part, count: Count) -> Group:
+        totals = np.arange(self.n + 1)
+        model = Counting(count.symbols, totals[(totals < count.low) | (totals > count.high)])
+        return _exact_group(part.name, count, part.compile(model))
+
+    def _rejected(self, parts: Sequence[Part]) -> Group:
+        name = " & ".join(part.name for part in parts)
+        coder = self._product(parts).coder(shaping=False)
+        return _exact_group(name, functools.partial(all_contain, parts), coder)
+
+    def _product(self, parts: Sequence[Part]) -> Table:
+        key = tuple(parts)
+        if key not in self._products:
+            try:
+                self._products[key] = functools.reduce(operator.and_, (p.table for p in parts))
+            except LimitError as error:
+                self._products[key] = LimitError(str(error))
+        if isinstance(product := self._products[key], LimitError):
+            raise product
+        return product
+
+
+def own_group(part: Part) -> Group:
+    """The cases that the plugin wrote."""
+    repairs = [
+        Repair(part.name, part.compile(c.model), c.test and functools.partial(part.ask, c.test))
+        for c in part.cases
+    ]
+    return Group(part.name, part.contains, repairs)
+
+
+def _exact_group(name: str, contains: Test, coder: Coder) -> Group:
+    return Group(name, contains, [Repair(name, coder)] if coder.room else [])

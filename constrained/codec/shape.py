@@ -1,0 +1,40 @@
+"""Shaping: run the coder backwards, so that message bits decode into a valid word.
+
+A message is a point of the unit interval, and the valid words tile that interval. No word's tile
+is wider than the gap between two messages, so no two messages share a word.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..constraints.alphabet import spell
+from ..constraints.part import Part, all_contain
+from ..errors import PluginError
+from ..models.arrays import Flags, Symbols
+from ..models.model import Coder
+
+
+class Shape:
+    name = "shape"
+    message_radix = 2
+
+    def __init__(self, coder: Coder, parts: Sequence[Part]) -> None:
+        self.coder = coder
+        self.message_length = int(coder.room).bit_length() - 1
+        self._unproven = [part for part in parts if part.own_test]  # the model is not their test
+
+    def encode(self, messages: Symbols) -> Symbols:
+        words, _ = self.coder.kernel.expand(messages, np.zeros(len(messages), np.int64), 2, 0, 1)
+        for part in self._unproven:
+            if not (valid := part.contains(words)).all():
+                raise PluginError(
+                    f"the plugin {part.name} is faulty: its automaton accepts the invalid word "
+                    f"{spell(words[~valid], part.alphabet)[0]:.300}"
+                )
+        return words
+
+    def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
+        """The messages, and which of the words are codewords."""
+        messages, _, good = self.coder.kernel.compress(words, 2, self.message_length, 0, 1)
+        return messages, good & all_contain(self._unproven, words)

@@ -1,0 +1,1 @@
+"""What a constraint is, how several combine, and how they are named and found."""

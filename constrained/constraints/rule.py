@@ -1,0 +1,83 @@
+"""What a constraint gives the engine for one word length and alphabet."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+import attrs
+import numpy as np
+
+from ..errors import ParameterError
+from ..limits import whole
+from ..models._symbols import tally, tally_packed
+from ..models.arrays import Flags, Packed, Symbols
+from ..models.automaton import Automaton
+from ..models.model import Model
+from .alphabet import as_symbols
+
+Test = Callable[[Symbols], Flags]
+
+
+def _symbol_set(symbols: Iterable[int]) -> tuple[int, ...]:
+    return tuple(sorted({whole("a symbol", symbol, 0, 255) for symbol in symbols}))
+
+
+@attrs.frozen
+class Count:
+    """A test: `symbols` occur, all together, from `low` to `high` times in a word.
+
+    Prefer it to a function that does the same. The engine runs it on packed words, and derives
+    exact models and an automaton from it.
+    """
+
+    symbols: Collection[int] = attrs.field(converter=_symbol_set)
+    low: int
+    high: int
+    _spans: Symbols = attrs.field(init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if not all(isinstance(bound, int | np.integer) for bound in (self.low, self.high)):
+            raise ParameterError(f"a Count's bounds are whole numbers: {self.low}, {self.high}")
+        firsts = [s for s in self.symbols if s - 1 not in self.symbols]
+        lasts = [s for s in self.symbols if s + 1 not in self.symbols]
+        object.__setattr__(self, "_spans", np.array([firsts, lasts], np.uint8).T.copy())
+
+    def __call__(self, words: Symbols) -> Flags:
+        """Which rows of a batch pass."""
+        totals = tally(as_symbols(words, 256), self._spans)
+        return (totals >= self.low) & (totals <= self.high)
+
+    def _packed(self, rows: Packed, bits: int, n: int) -> Flags:
+        totals = tally_packed(rows, bits, n, sum(1 << s for s in self.symbols))
+        return (totals >= self.low) & (totals <= self.high)
+
+
+@attrs.frozen
+class Case:
+    """One way to be invalid.
+
+    `test` picks the case's words among the invalid ones; by default it takes them all. They must
+    compress under `model`. `markers` are the suffixes that mark its outputs, and each ends in a
+    symbol other than 0. Without markers, or where they own too little, the engine deals some out.
+    """
+
+    model: Model
+    markers: Sequence[Sequence[int]] = ()
+    test: Test | None = None
+
+
+@attrs.frozen
+class Rule:
+    """A constraint on words of one length over one alphabet.
+
+    `contains` is the membership test: a function of a batch, a `Count`, or a list of counts that
+    must all hold. An exact `automaton` can stand in for it. `cases` cover the invalid words, and
+    the first that matches is used; counts and automata need none.
+
+    `explain` says what is wrong with an invalid word, given in letters. `span`, if the rule only
+    forbids patterns of up to that many neighbouring symbols, makes it hold across primer joins.
+    """
+
+    contains: Test | Sequence[Count] | None = None
+    cases: Sequence[Case] = ()
+    automaton: Automaton | None = None
+    explain: Callable[[str], str] | None = None
+    span: int | None = None

@@ -1,0 +1,1 @@
+"""Probability models, and the compiled arithmetic coder that they run on."""

@@ -1,0 +1,27 @@
+from .arrays import Edges, Flags, Numbers, States, Symbols
+
+class Kernel:
+    n: int
+    q: int
+    def compress(
+        self, words: Symbols, radix: int, length: int, lead: int, picks: int
+    ) -> tuple[Symbols, Numbers, Flags]: ...
+    def expand(
+        self, body: Symbols, pick: Numbers, radix: int, lead: int, picks: int
+    ) -> tuple[Symbols, Flags]: ...
+    def width(self, word: Symbols) -> tuple[int, int]: ...
+
+class MemorylessKernel(Kernel):
+    def __init__(
+        self,
+        n: int,
+        q: int,
+        several: tuple[int, Edges, Symbols],
+        single: tuple[int, Edges, Symbols],
+    ) -> None: ...
+
+class CountingKernel(Kernel):
+    def __init__(self, counts: Edges, members: Symbols) -> None: ...
+
+class GraphKernel(Kernel):
+    def __init__(self, n: int, edges: Edges, successors: States) -> None: ...

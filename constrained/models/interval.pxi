@@ -1,0 +1,152 @@
+# The arithmetic coder proper: an interval that narrows, and the digits that name a point in it.
+#
+# The coder sees the interval through a window of base-`radix` digits. Between steps,
+# floor <= range <= floor * limb <= 2^63 and floor >= 2^39, so a step's rounding moves an edge by
+# less than 2^-39 of the range. Every model's bound on its need rests on that.
+
+cdef struct Base:
+    u64 radix
+    u64 floor
+    u64 limb  # the window moves by this factor
+    int limb_digits
+    int window_digits
+    Py_ssize_t length  # digits in the output
+    Py_ssize_t limbs  # limbs that hold them
+
+cdef struct Lane:  # one word's coder
+    u64 low  # writing: the lower edge. Reading: how far above it the point lies.
+    u64 range
+    u64 state  # the model's own
+    u8 *word
+    Py_ssize_t at  # limbs written, or digits read
+    u32 *limbs  # writing: the output, with carries still to be made
+    u8 *digits  # reading: the input, with a window of zeros after it
+    i64 excess  # writing: the digits past the end, as a signed number. It must end as 0.
+    bint failed
+
+
+cdef Base make_base(u64 radix, Py_ssize_t length) noexcept nogil:
+    cdef Base base = Base(radix, 1, 1, 0, 0, length, 0)
+    while base.floor < 1ULL << 39:
+        base.floor *= radix
+        base.window_digits += 1
+    while base.floor * base.limb <= ONE // radix:
+        base.limb *= radix
+        base.limb_digits += 1
+    base.window_digits += base.limb_digits
+    base.limbs = length // base.limb_digits + 1
+    return base
+
+
+cdef inline void emit(Lane *lane, const Base *base, u64 limb) noexcept nogil:
+    cdef u64 carry
+    if lane.at < base.limbs:
+        lane.limbs[lane.at] = <u32>limb
+    elif not lane.failed:
+        if lane.at == base.limbs:
+            carry = (limb + base.limb // 2) // base.limb
+            lane.limbs[lane.at - 1] += <u32>carry
+            lane.excess = -<i64>carry
+        lane.excess = lane.excess * <i64>base.limb + <i64>limb
+        lane.failed = lane.excess != 0 and lane.excess != -1  # only -1 can still carry to 0
+    lane.at += 1
+
+
+cdef void shift_out(Lane *lane, const Base *base) noexcept nogil:
+    cdef u64 limb
+    if lane.range == 0:  # the model rules this word out
+        lane.failed = True
+        lane.range = base.floor
+    while lane.range < base.floor:
+        limb = lane.low >> 39 if base.floor == 1ULL << 39 else lane.low // base.floor
+        emit(lane, base, limb)
+        lane.low = (lane.low - limb * base.floor) * base.limb
+        lane.range *= base.limb
+
+
+cdef void shift_in(Lane *lane, const Base *base) noexcept nogil:
+    while lane.range < base.floor:
+        lane.low *= base.limb
+        if lane.at < base.length:
+            lane.low += gather(lane.digits + lane.at, base.limb_digits, base.radix)
+        lane.at += base.limb_digits
+        lane.range *= base.limb
+
+
+cdef inline void put(Lane *lane, const Base *base, u64 start, u64 stop) noexcept nogil:
+    lane.low += start
+    lane.range = stop - start
+    if lane.range < base.floor:
+        shift_out(lane, base)
+
+
+cdef inline void take(Lane *lane, const Base *base, u64 start, u64 stop) noexcept nogil:
+    lane.low -= start
+    lane.range = stop - start
+    if lane.range < base.floor:
+        shift_in(lane, base)
+
+
+cdef inline void put_choice(Lane *lane, const Base *base, const u64 *edge) noexcept nogil:
+    put(lane, base, scale(lane.range, edge[0]), scale(lane.range, edge[1]))
+
+
+cdef inline u64 take_choice(Lane *lane, const Base *base, const u64 *edges, u64 count) noexcept nogil:
+    cdef u64 choice = 0, half
+    cdef u64 cuts[5]
+    if count == 4:  # DNA: three products side by side beat a search
+        cuts[0] = 0
+        cuts[1] = scale(lane.range, edges[1])
+        cuts[2] = scale(lane.range, edges[2])
+        cuts[3] = scale(lane.range, edges[3])
+        cuts[4] = lane.range
+        choice = (lane.low >= cuts[1]) + (lane.low >= cuts[2]) + (lane.low >= cuts[3])
+        take(lane, base, cuts[choice], cuts[choice + 1])
+        return choice
+    while count > 1:
+        half = count // 2
+        choice += half & -<u64>(scale(lane.range, edges[choice + half]) <= lane.low)
+        count -= half
+    take(lane, base, scale(lane.range, edges[choice]), scale(lane.range, edges[choice + 1]))
+    return choice
+
+
+cdef u64 shortest(u64 low, u64 range, const Base *base) noexcept nogil:
+    """The point of the interval with the fewest digits, and the smallest such, less `low`."""
+    cdef u64 unit = base.floor, gap, best = 0
+    while True:
+        gap = low % unit
+        gap = unit - gap if gap else 0
+        if gap >= range:
+            return best
+        if unit == base.floor * base.limb:
+            return gap
+        best = gap
+        unit *= base.radix
+
+
+cdef bint finish_writing(Lane *lane, const Base *base, u8 *digits) noexcept nogil:
+    """Write the shortest point to `digits`, and tell whether it fits in `length` of them."""
+    cdef Py_ssize_t i
+    cdef u64 limb, carry = 0
+    emit(lane, base, (lane.low + shortest(lane.low, lane.range, base)) // base.floor)
+    for i in range(base.limbs - 1, -1, -1):
+        limb = carry + (lane.limbs[i] if i < lane.at else 0)
+        carry = 0
+        while limb >= base.limb:
+            limb -= base.limb
+            carry += 1
+        scatter(digits + i * base.limb_digits, base.limb_digits, base.radix, limb)
+    i = base.limbs * base.limb_digits - base.length
+    return not (lane.failed or lane.excess or largest(digits + base.length, i))
+
+
+cdef bint finish_reading(Lane *lane, const Base *base) noexcept nogil:
+    """Tell whether the point read is the one that `finish_writing` would have written."""
+    cdef u64 window = base.floor * base.limb, point = 0
+    cdef Py_ssize_t start = lane.at - base.window_digits
+    if start < base.length:
+        point = gather(lane.digits + start, base.window_digits, base.radix)
+    if lane.at < base.length and largest(lane.digits + lane.at, base.length - lane.at):
+        return False
+    return shortest((point + window - lane.low) % window, lane.range, base) == lane.low

@@ -1,0 +1,42 @@
+"""Finding the states that a machine can reach."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import LimitError
+from .arrays import States
+
+
+def explore(
+    start: Hashable, successors: Callable[[Any], Iterable[Hashable]], depth: int, q: int
+) -> tuple[list[Any], States]:
+    """Return the states within `depth` steps of `start`, and the table of their successors.
+
+    A successor of None is a dead end. In the table it is row 0, so `states[i]` is row i + 1.
+    States that take all `depth` steps to reach lead nowhere.
+    """
+    rows: dict[Hashable, int] = {None: 0, start: 1}
+    states: list[Any] = [start]
+    table = [0] * q
+    done, most = 0, limits.TRANSITIONS // q
+    for _ in range(depth):
+        layer, done = states[done:], len(states)
+        if not layer:
+            break
+        for state in layer:
+            for successor in successors(state):
+                row = rows.get(successor)
+                if row is None:
+                    states.append(successor)
+                    row = rows[successor] = len(states)
+                table.append(row)
+            if len(states) > most:
+                raise LimitError(
+                    f"the automaton has at least {len(states):,} states, "
+                    f"and the limit is {most:,} for {q} symbols"
+                )
+    table += [0] * (q * (len(states) - done))
+    return states, np.array(table, np.int32).reshape(-1, q)

@@ -1,0 +1,138 @@
+"""Sequences from FASTA, FASTQ or plain lines, gzipped or not, as people really save them.
+
+The libraries for these formats refuse a byte-order mark, wrapped FASTQ or blank lines, and take a
+comment for bases. Once text has been mended of all that, what is left to parse is a few lines.
+"""
+
+import gzip
+import itertools
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .. import limits
+from ..constraints.alphabet import COMMENTS
+from ..errors import DamagedError, LimitError, TruncatedError
+from ..stream.header import MARK
+from ..stream.text import COMMENT, TextDecoder
+from ..stream.transfer import Readable, read_pieces
+
+_GZIP = b"\x1f\x8b\x08"
+_OTHERS = {
+    b"BZh91AY": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"PK\x03\x04": "zip",
+}
+
+
+class Record(NamedTuple):
+    line: int  # where its sequence starts
+    title: str  # with its > or @; for a plain line, the stream header above it, if there is one
+    sequence: str
+
+
+class Peeked:
+    """A file whose `start` can be looked at before it is read."""
+
+    def __init__(self, file: Readable, size: int) -> None:
+        start, self._file, self._at = bytearray(), file, 0
+        for piece in read_pieces(file, size):
+            start += piece
+            if len(start) >= size:
+                break
+        self.start = bytes(start)
+
+    def read(self, size: int, /) -> bytes | None:
+        data = self.start[self._at : self._at + size]
+        self._at += len(data)
+        return data or self._file.read(size)
+
+
+class _Gunzipped:
+    def __init__(self, file: Readable) -> None:
+        self._file = gzip.GzipFile(fileobj=file, mode="rb")  # type: ignore[call-overload]
+
+    def read(self, size: int, /) -> bytes:
+        try:
+            return bytes(self._file.read(size))
+        except EOFError:
+            raise TruncatedError("the gzip file is cut short") from None
+        except (gzip.BadGzipFile, zlib.error) as error:
+            raise DamagedError(f"the gzip file is damaged: {error}") from None
+
+
+def opened(file: Readable, size: int = 1 << 10) -> Peeked:
+    """The content of a file that may be gzipped."""
+    peeked = Peeked(file, size)
+    for magic, name in _OTHERS.items():
+        if peeked.start.startswith(magic):
+            raise DamagedError(f"the input is a {name} file: unpack it first, or use gzip")
+    return Peeked(_Gunzipped(peeked), size) if peeked.start.startswith(_GZIP) else peeked
+
+
+def _batches_of_lines(file: Peeked) -> Iterator[list[str]]:
+    decoder, rest = TextDecoder(file.start), ""
+    for piece in itertools.chain(read_pieces(file), [b""]):
+        text = decoder.decode(piece, final=not piece)
+        if "\0" in text:
+            raise DamagedError("the input is not text: it holds a zero byte")
+        lines = text.split("\n")
+        lines[0] = rest + lines[0]
+        if len(lines[0]) > limits.LINE:
+            raise LimitError(f"a line runs past the limit of {limits.LINE:,} characters")
+        rest = lines.pop()
+        yield lines
+    yield [rest]
+
+
+def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
+    """Each sequence, without blanks or comments. A > or @ that is in `alphabet` opens no record."""
+    openers = {">", "@"} - set(alphabet)
+    header = title = ""
+    parts: list[str] = []
+    start = length = owed = 0  # the record's line and its letters, and the quality still to come
+    lines = itertools.chain.from_iterable(_batches_of_lines(file))
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if not line:
+            continue
+        first = line[0]
+        if owed:
+            if len(line) <= owed:
+                owed -= len(line)
+            elif first not in COMMENTS:
+                raise DamagedError(f"line {number:,}: the FASTQ quality does not fit its sequence")
+        elif first in openers or (first == "+" and title.startswith("@")):
+            if title:
+                yield Record(start, title, "".join(parts))
+            title, owed = ("", length) if first == "+" else (line, 0)
+            parts, start, length = [], number, 0
+        elif first in COMMENTS:
+            header = line if line.startswith(MARK) else header
+        else:
+            if not line.isalnum():
+                line = "".join(COMMENT.sub("", line).split())
+            if not title:
+                yield Record(number, header, line)
+                continue
+            start = start if parts else number
+            parts.append(line)
+            if (length := length + len(line)) > limits.LINE:
+                raise LimitError(
+                    f"line {start:,}: a sequence runs past the limit of {limits.LINE:,}"
+                )
+    if title:
+        yield Record(start, title, "".join(parts))
+
+
+def batches(stream: Iterator[Record], count: int = 1 << 14) -> Iterator[list[Record]]:
+    """Lists of records, bounded in number and in total size."""
+    batch, size = [], 0
+    for record in stream:
+        batch.append(record)
+        size += len(record.sequence) + len(record.title)
+        if len(batch) == count or size > 1 << 23:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch

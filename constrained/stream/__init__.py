@@ -1,0 +1,1 @@
+"""Streams: any amount of data through a codec, in checked chunks."""

@@ -1,0 +1,80 @@
+"""The line before a stream's codewords, which lets it be decoded with no options."""
+
+import json
+import re
+import zlib
+from typing import Any
+
+from .. import limits
+from ..codec.codec import Codec, restore
+from ..constraints.spec import parse
+from ..errors import DamagedError, InfeasibleError, ParameterError, PluginError, VersionError
+from .chunk import VERSION
+
+MARK = "#constrained "
+MAGIC = b"\xff" + MARK.encode()  # opens a packed stream. No UTF-8 text holds that first byte.
+_TYPES: dict[str, Any] = {
+    "spec": str,
+    "n": int,
+    "alphabet": str,
+    "method": str,
+    "redundancy": int | None,
+    "fingerprint": str,
+}
+
+
+def settings_of(codec: Codec) -> dict[str, Any]:
+    limits.whole("the length of the spec", len(codec._settings["spec"]), 1, limits.SPEC)
+    return codec._settings | {"fingerprint": f"{codec._fingerprint:08x}"}
+
+
+def write_header(codec: Codec, text: bool) -> bytes:
+    line = f"{MARK}{VERSION} {json.dumps(settings_of(codec))}"
+    limits.whole("the size of the header", len(line) + 11, 1, limits.HEADER)
+    return b"\xff" * (not text) + f"{line} {_checksum(line, text)}\n".encode()
+
+
+def read_header(line: str, text: bool) -> dict[str, Any]:
+    """The settings in a header line, checked for form only."""
+    limits.whole("the size of the header", len(line), 0, limits.HEADER)
+    match = re.fullmatch(rf"({MARK}([0-9]{{1,9}}) (.*)) (\w{{8}})", line)
+    if not match or _checksum(match[1], text) != match[4]:
+        raise DamagedError("the header is damaged: its checksum does not match")
+    if int(match[2]) != VERSION:
+        raise VersionError(
+            f"the stream has format version {match[2]}; this release reads {VERSION}"
+        )
+    try:
+        settings: dict[str, Any] = json.loads(match[3])
+        if all(isinstance(settings[key], kind) for key, kind in _TYPES.items()):
+            return settings
+    except (ValueError, RecursionError, KeyError, TypeError):
+        pass
+    raise DamagedError("the header is damaged: it does not hold a codec's settings")
+
+
+def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
+    """The codec that wrote the data. Only constraints that are already installed can be named."""
+    written = f"{settings['spec']!r:.300} at n={settings['n']}"
+    if given:
+        if f"{given._fingerprint:08x}" != settings["fingerprint"]:
+            raise ParameterError(f"wrong codec: the data was written with {written}, not {given!r}")
+        return given
+    try:
+        keys = "n", "alphabet", "method", "redundancy"
+        codec = restore(parse(settings["spec"]), *(settings[key] for key in keys))
+    except (ParameterError, InfeasibleError) as error:
+        raise PluginError(
+            f"cannot build the codec that wrote the data, {written}: {error}"
+        ) from error
+    if f"{codec._fingerprint:08x}" != settings["fingerprint"]:
+        raise PluginError(
+            f"the plugin behind {written} has changed since the data was written: "
+            "it now gives other codewords. Install the version that wrote it."
+        )
+    return codec
+
+
+def _checksum(line: str, text: bool) -> str:
+    data = line.encode(errors="replace")
+    return f"{zlib.crc32(data.lower() if text else data):08x}"

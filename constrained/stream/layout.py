@@ -1,0 +1,125 @@
+"""How a frame of bytes becomes whole codewords on the wire, and back.
+
+The wire is what follows a header: packed codewords, or for text one byte a symbol.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from ..codec.codec import Codec
+from ..codec.packed import PackedCodec
+from ..constraints.alphabet import spell
+from ..errors import ParameterError
+from ..models._symbols import cut, pack, rebase, splice, unpack
+from ..models.arrays import Flags, Packed, Symbols
+
+FORMATS = ("packed", "text")
+Bytes = bytes | memoryview
+
+
+def is_text(format: str) -> bool:
+    if format not in FORMATS:
+        raise ParameterError(f"a stream's format is 'packed' or 'text', not {format!r}")
+    return format == "text"
+
+
+def require_codec(codec: object) -> Codec:
+    if not isinstance(codec, Codec):
+        raise ParameterError(f"expected a Codec, such as Codec(spec, n), not {codec!r}")
+    return codec
+
+
+@functools.cache
+def block_for(radix: int) -> tuple[int, int]:
+    """The fewest bytes that fill their digits to 99.2%, and how many digits that is."""
+    size = digits = 0
+    while True:
+        size += 1
+        while radix**digits < 256**size:
+            digits += 1
+        if radix ** (124 * digits) <= 256 ** (125 * size):
+            return size, digits
+
+
+class Layout:
+    def __init__(self, codec: Codec, text: bool) -> None:
+        self.codec, self.text, self._packed = codec, text, PackedCodec(codec)
+        self._word_bits = codec.n * self._packed.symbol_bits
+        self._message_bits = codec.message_length * self._packed.digit_bits
+        self._group = 8 // math.gcd(8, self._word_bits)  # this many words end on a byte's edge
+        self._whole_bits = codec.message_radix.bit_count() == 1
+
+    def words_for(self, size: int) -> int:
+        """How many words a frame of at least `size` bytes takes."""
+        if self._whole_bits:
+            words = -(-8 * size // self._message_bits)
+        else:
+            block, digits = block_for(self.codec.message_radix)
+            words = -(-size // block * digits // self.codec.message_length)
+        return words + -words % self._group
+
+    def capacity(self, words: int) -> int:
+        """The size of the frame that fills that many words."""
+        if self._whole_bits:
+            return words * self._message_bits // 8
+        block, digits = block_for(self.codec.message_radix)
+        return words * self.codec.message_length // digits * block
+
+    def wire_size(self, words: int) -> int:
+        return words * self.codec.n if self.text else words * self._word_bits // 8
+
+    def place(self, position: int) -> str:
+        """A position on the wire, as a person would look for it."""
+        return f"word {position // self.codec.n + 1:,}" if self.text else f"byte {position:,}"
+
+    def encode(self, frame: bytes, words: int) -> bytes:
+        """The frame's codewords as they are stored: packed, or as lines of letters."""
+        codec, packed = self.codec, self._packed
+        if self._whole_bits:
+            spare = bytes(words * self._message_bits > 8 * len(frame))
+            rows = cut(frame + spare, words, self._message_bits, packed.width)
+        else:
+            block, size = block_for(codec.message_radix)
+            blocks = np.frombuffer(frame, np.uint8).reshape(-1, block)
+            digits = np.zeros(words * codec.message_length, np.uint8)
+            digits[: len(blocks) * size] = rebase(blocks, 256, codec.q, size)[0].ravel()
+            rows = pack(digits.reshape(words, -1), packed.digit_bits, packed.width)
+        packed.encode(rows)
+        if not self.text:
+            return splice(rows, self._word_bits)
+        batches = (unpack(rows[s], packed.symbol_bits, codec.n) for s in codec._slices(words))
+        return b"".join(("\n".join(spell(b, codec.alphabet)) + "\n").encode() for b in batches)
+
+    def decode(self, wire: Bytes, words: int) -> tuple[Packed, Flags, Flags]:
+        """Read frames of `words` words each, which lie back to back.
+
+        Return the frames as rows, which words are codewords, and which frames are well formed.
+        """
+        codec, packed = self.codec, self._packed
+        count, size = len(wire) // self.wire_size(words), self.capacity(words)
+        if self.text:
+            rows = pack(self.symbols(wire), packed.symbol_bits, packed.width)
+        else:
+            rows = cut(wire, count * words, self._word_bits, packed.width)
+        good = packed.decode(rows).reshape(count, words)
+        if self._whole_bits:
+            data, bits = splice(rows, self._message_bits), words * self._message_bits
+            whole = np.frombuffer(data, np.uint8)[None]
+            digits = whole if count == 1 else cut(data, count, bits, -(-bits // 8))
+            return digits[:, :size], good, np.asarray(~digits[:, size:].any(axis=1))
+        block, length = block_for(codec.message_radix)
+        digits = unpack(rows, packed.digit_bits, codec.message_length).reshape(count, -1)
+        used = size // block * length
+        numbers = np.ascontiguousarray(digits[:, :used]).reshape(-1, length)
+        blocks, fits = rebase(numbers, codec.q, 256, block)
+        formed = fits.reshape(count, -1).all(axis=1) & ~digits[:, used:].any(axis=1)
+        return blocks.reshape(count, size), good, np.asarray(formed)
+
+    def symbols(self, wire: Bytes) -> Symbols:
+        """The whole words on the wire, unpacked."""
+        if self.text:
+            return np.frombuffer(wire, np.uint8).reshape(-1, self.codec.n)
+        rows = cut(wire, 8 * len(wire) // self._word_bits, self._word_bits, self._packed.width)
+        return unpack(rows, self._packed.symbol_bits, self.codec.n)

@@ -1,0 +1,195 @@
+"""The conformance kit for plugin authors. It needs the `hypothesis` package."""
+
+import itertools
+from collections.abc import Iterable
+from fractions import Fraction
+
+import numpy as np
+
+from .codec.codec import METHODS, Codec
+from .codec.iterate import UNCOVERED, VALID, classify
+from .codec.plan import Planner, own_group
+from .constraints.alphabet import spell
+from .constraints.constraint import Constraint, alphabet_of, parts_of
+from .constraints.part import Part, bind
+from .constraints.registry import Registry
+from .constraints.spec import as_constraint, parse
+from .errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
+from .models.arrays import Flags, Symbols
+
+__all__ = ["ConformanceError", "check_constraint"]
+
+EXHAUSTIVE = 1 << 14  # up to this many words, every one is tried
+BATCH = 32  # words in one of hypothesis's examples
+
+
+class ConformanceError(PluginError, AssertionError):
+    """A constraint failed a check. The message shows a counter-example."""
+
+
+def check_constraint(
+    constraint: Constraint | str,
+    n: int | Iterable[int] | None = None,
+    *,
+    alphabet: str | None = None,
+    examples: int = 50,
+) -> None:
+    """Check all that a constraint claims, and raise `ConformanceError` at the first falsehood.
+
+    Its cases cover every invalid word, its markers do not clash, its models give each word the
+    probability that they state, its automaton agrees with its test, its spec names it, and both
+    methods make round trips. Short words are all tried, and longer ones are drawn by hypothesis.
+
+    `n` is the word length, or several. By default: three short ones, 64 and 201. A length that the
+    constraint refuses, or at which no code exists, is passed over, but one must give a code.
+    """
+    constraint = as_constraint(constraint)
+    letters = alphabet_of(constraint, alphabet)
+    if n is None:
+        short = max(k for k in range(1, 15) if len(letters) ** k <= EXHAUSTIVE)
+        n = sorted({max(2, short // 2), max(2, short - 1), max(2, short), 64, 201})
+    built, refusal = 0, "no n was given"
+    try:
+        _check_spec(constraint)
+        for length in n if isinstance(n, Iterable) else [n]:
+            try:
+                trial = _Trial(constraint, length, letters)
+            except (ValueError, LimitError) as error:
+                refusal = str(error)
+                continue
+            trial.run(examples)
+            built, refusal = built + len(trial.codecs), trial.refusal or refusal
+    except PluginError as error:
+        raise ConformanceError(str(error)) from error
+    if not built:
+        raise ConformanceError(f"{constraint} gave no code at any n that was tried: {refusal}")
+
+
+def _check_spec(constraint: Constraint) -> None:
+    for part in parts_of(constraint):
+        (registry := Registry()).add(type(part), "the test")
+        try:
+            again = str(parse(str(part), registry))
+        except Error as error:
+            raise PluginError(f"its spec {part} cannot be read back: {error}") from error
+        if again != str(part):
+            raise PluginError(f"its spec {part} reads back as {again}")
+
+
+class _Trial:
+    """The checks at one length."""
+
+    def __init__(self, constraint: Constraint, n: int, alphabet: str) -> None:
+        self.n, self.q, self.alphabet = n, len(alphabet), alphabet
+        self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
+        self.groups = [own_group(part) if part.cases else None for part in self.parts]
+        for part in self.parts:
+            Planner([part]).own_markers(1)
+        for method in METHODS:
+            try:
+                self.codecs.append(Codec(constraint, n, alphabet=alphabet, method=method))
+            except (InfeasibleError, LimitError) as error:
+                self.refusal = str(error)
+
+    def run(self, examples: int) -> None:
+        if self.q**self.n <= EXHAUSTIVE:
+            self.check(np.array([*itertools.product(range(self.q), repeat=self.n)], np.uint8), True)
+            return
+        try:
+            from hypothesis import HealthCheck, given, settings
+            from hypothesis import strategies as st
+        except ImportError:
+            raise MissingExtraError("checking long words needs: pip install hypothesis") from None
+
+        @settings(
+            max_examples=examples,
+            derandomize=True,
+            database=None,
+            deadline=None,
+            report_multiple_bugs=False,
+            suppress_health_check=list(HealthCheck),
+        )
+        @given(
+            st.integers(0, 1 << 32), st.lists(st.integers(0, self.q - 1), min_size=1, max_size=8)
+        )
+        def holds(seed: int, pattern: list[int]) -> None:
+            self.check(self._draw(seed, pattern), False)
+
+        holds()
+
+    def _draw(self, seed: int, pattern: list[int]) -> Symbols:
+        """Words from pure pattern to pure noise, and then two neighbours across the boundary.
+
+        The least likely words of a case, and most slips in a bound, lie on that boundary.
+        """
+        random = np.random.default_rng(seed)
+        noise = random.integers(0, self.q, (BATCH, self.n), np.uint8)
+        noisy = random.random(noise.shape) < np.linspace(0, 1, BATCH)[:, None]
+        words = np.where(noisy, noise, np.resize(np.array(pattern, np.uint8), self.n))
+        for part in self.parts:
+            valid = part.contains(words)
+            if valid.any() and not valid.all():
+                ends = words[valid.argmax()], words[valid.argmin()]
+                turn, low, high = random.permutation(self.n), 0, self.n
+                while high - low > 1:
+                    middle = (low + high) // 2
+                    inside = part.contains(np.where(turn < middle, ends[1], ends[0])[None])[0]
+                    low, high = (middle, high) if inside else (low, middle)
+                words = np.vstack(
+                    [words, *(np.where(turn < k, ends[1], ends[0]) for k in (low, high))]
+                )
+        return words
+
+    def check(self, words: Symbols, complete: bool) -> None:
+        for part, group in zip(self.parts, self.groups, strict=True):
+            valid = self._check_test(part, words)
+            if group:
+                cases = classify([group], words)
+                self._expect(cases != UNCOVERED, words, part, "no case covers an invalid word")
+                for word, case in zip(words[cases != VALID], cases[cases != VALID], strict=True):
+                    coder = group.repairs[case].coder
+                    if (claimed := Fraction(*coder.kernel.width(word)) * coder.room) < 1:
+                        self._expect(
+                            np.array([False]),
+                            word[None],
+                            part,
+                            f"the need of case {case + 1} is understated: its model gives a word "
+                            f"{float(claimed):.3g} times the least probability that it states",
+                        )
+            elif not part.has_automaton:
+                self._expect(valid, words, part, "no case covers an invalid word")
+        for codec in self.codecs:
+            self._check_round_trips(codec, words, complete)
+
+    def _check_test(self, part: Part, words: Symbols) -> Flags:
+        valid = part.contains(words)
+        some = np.linspace(0, len(words) - 1, 8, dtype=int)
+        alone = np.concatenate([part.contains(words[[row]]) for row in some])
+        self._expect(alone == valid[some], words[some], part, "its test depends on the batch")
+        if part.own_test and part.has_automaton:
+            accepted = part.table.contains(words)
+            self._expect(valid | ~accepted, words, part, "its automaton accepts an invalid word")
+            if part.exact:
+                self._expect(accepted | ~valid, words, part, "its automaton rejects a valid word")
+        for word in words[~valid][:: len(words) // 64 + 1]:
+            part.explain(word)
+        return valid
+
+    def _check_round_trips(self, codec: Codec, words: Symbols, complete: bool) -> None:
+        radix, length = codec.message_radix, codec.message_length
+        if complete:
+            messages = np.array([*itertools.product(range(radix), repeat=length)], np.uint8)
+        else:
+            messages = np.tile(words % np.uint16(radix), 8)[:, :length].astype(np.uint8)
+        codewords = codec.encode(messages)
+        decoded, good = codec._try_decode(codewords)
+        same = good & (decoded == messages).all(axis=1) & codec.contains(codewords)
+        self._expect(same, codewords, codec, "a round trip fails at the codeword")
+        decoded, good = codec._try_decode(words)
+        strict = (codec.encode(decoded[good]) == words[good]).all(axis=1)
+        self._expect(strict, words[good], codec, "decoding accepts a word that is no codeword")
+
+    def _expect(self, holds: Flags, words: Symbols, who: Part | Codec, failure: str) -> None:
+        if not holds.all():
+            word = spell(words[~holds][:1], self.alphabet)[0]
+            raise PluginError(f"{who.constraint} at n={self.n}: {failure}. Counter-example: {word}")

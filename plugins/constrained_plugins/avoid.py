@@ -1,0 +1,99 @@
+"""Forbidden motifs."""
+
+import re
+
+import attrs
+
+from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
+
+from ._parameters import Register, flag
+
+IUPAC = {
+    **{base: base for base in "ACGT"},
+    "U": "T",
+    "R": "AG",
+    "Y": "CT",
+    "S": "CG",
+    "W": "AT",
+    "K": "GT",
+    "M": "AC",
+    "B": "CGT",
+    "D": "AGT",
+    "H": "ACT",
+    "V": "ACG",
+    "N": "ACGT",
+}
+COMPLEMENT = str.maketrans("ACGT", "TGCA")
+
+
+@attrs.frozen(init=False)
+class Avoid(Constraint):
+    """None of the motifs occurs.
+
+    Over ACGT they may hold IUPAC codes, and `both` bans them from the other strand too.
+    """
+
+    name = "avoid"
+    motifs: tuple[str, ...]
+    both: bool
+
+    def __init__(self, *motifs: str, both: bool = False) -> None:
+        if not motifs or not all(isinstance(motif, str) and motif for motif in motifs):
+            raise ParameterError(f"give one or more motifs, each as a string, not {motifs!r}")
+        flag("both", both)
+        self.__attrs_init__(tuple(sorted(set(motifs))), both)
+
+    @property
+    def default_alphabet(self) -> str | None:
+        return "ACGT" if set("".join(self.motifs).upper()) <= IUPAC.keys() else None
+
+    def rule(self, n: int, alphabet: str) -> Rule:
+        patterns = self._patterns(alphabet)
+        # A state has a bit for each place in each pattern: is the pattern matched up to there?
+        firsts = lasts = place = 0
+        fits = [0] * len(alphabet)
+        for _, pattern in patterns:
+            firsts |= 1 << place
+            for letters in pattern:
+                for letter in letters:
+                    fits[alphabet.index(letter)] |= 1 << place
+                place += 1
+            lasts |= 1 << place - 1
+
+        def step(state: int, symbol: int) -> int | None:
+            state = (state << 1 | firsts) & fits[symbol]
+            return None if state & lasts else state
+
+        def explain(word: str) -> str:
+            found = (
+                (re.search("".join(f"[{re.escape(s)}]" for s in pattern), word), name)
+                for name, pattern in patterns
+            )
+            at, name = min((match.start(), name) for match, name in found if match)
+            return f"{name} at {at + 1}"
+
+        return Rule(automaton=Automaton(0, step), explain=explain, span=max(map(len, self.motifs)))
+
+    def _patterns(self, alphabet: str) -> list[tuple[str, list[str]]]:
+        """Each motif's name, and the letters that match at each of its places."""
+        dna = sorted(alphabet.upper()) == list("ACGT")
+        if self.both and not dna:
+            raise ParameterError(f"both strands exist over ACGT, not over {alphabet}")
+        spelling = {letter.swapcase(): letter for letter in alphabet if letter.isascii()}
+        spelling |= {letter: letter for letter in alphabet}
+        patterns = []
+        for motif in self.motifs:
+            pattern = [IUPAC.get(code.upper(), code) if dna else code for code in motif]
+            if strangers := set("".join(pattern)) - spelling.keys():
+                raise ParameterError(f"{min(strangers)!r} is not in the alphabet {alphabet}")
+            patterns.append((motif, pattern))
+            if self.both:
+                opposite = [bases.translate(COMPLEMENT) for bases in reversed(pattern)]
+                patterns.append((f"{motif} on the other strand", opposite))
+        table = str.maketrans(spelling)
+        return [(name, [s.translate(table) for s in pattern]) for name, pattern in patterns]
+
+
+@hookimpl
+def register_constraints(register: Register) -> None:
+    register(Avoid)

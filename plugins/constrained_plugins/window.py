@@ -1,0 +1,108 @@
+"""Balance in every sliding window."""
+
+from fractions import Fraction
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
+
+from ._parameters import Register, band, exact, flag, settle_band, whole, widened
+
+WIDEST_EXACT = 12  # an exact automaton has up to 2^width states
+
+
+@attrs.frozen
+class Window(Constraint):
+    """In every `width` neighbouring symbols, the share of G and C (or of ones) is in the band.
+
+    Unless `exact`, which is the default up to a width of 12, models use a safe subset.
+    """
+
+    name = "window"
+    width: int
+    low: Fraction = attrs.field(converter=exact)
+    high: Fraction = attrs.field(converter=exact)
+    exact: bool | None = None
+
+    def __attrs_post_init__(self) -> None:
+        whole("width", self.width, 1)
+        settle_band(self)
+        if self.exact is None:
+            object.__setattr__(self, "exact", bool(self.width <= WIDEST_EXACT))
+        flag("exact", self.exact)
+
+    def rule(self, n: int, alphabet: str) -> Rule:
+        if len(alphabet) != 2 and sorted(alphabet.upper()) != list("ACGT"):
+            raise ParameterError(f"windows are over two symbols or ACGT, not over {alphabet}")
+        counted = [0, 1] if len(alphabet) == 2 else [int(x in "GC") for x in alphabet.upper()]
+        width, (least, most) = self.width, band(self.low, self.high, self.width)
+        if width > n:
+            return Rule(automaton=Automaton(0, lambda state, symbol: 0))
+
+        def sums(words: NDArray[np.uint8]) -> NDArray[np.int32]:
+            running = np.zeros((len(words), n + 1), np.int32)
+            np.cumsum(np.array(counted, np.uint8)[words], axis=1, out=running[:, 1:])
+            return running[:, width:] - running[:, :-width]
+
+        def contains(words: NDArray[np.uint8]) -> NDArray[np.bool_]:
+            totals = sums(words)
+            return np.asarray((totals.min(axis=1) >= least) & (totals.max(axis=1) <= most))
+
+        def explain(word: str) -> str:
+            totals = sums(np.array([[*map(alphabet.index, word)]], np.uint8))[0]
+            at = int(((totals < least) | (totals > most)).argmax())
+            letters = "/".join(x for x, counts in zip(alphabet, counted, strict=True) if counts)
+            return (
+                f"the count of {letters} is {totals[at]} in the {width} from {at + 1} "
+                f"(allowed: {least} to {most})"
+            )
+
+        if self.exact:
+            return Rule(automaton=_history(width, least, most, counted), explain=explain)
+        return Rule(contains, automaton=_running_sum(width, least, most, counted), explain=explain)
+
+    def loosen(self, n: int, notches: int) -> "Window":
+        return Window(self.width, *widened(self.low, self.high, notches), self.exact)
+
+
+def _history(width: int, least: int, most: int, counted: list[int]) -> Automaton:
+    """Exact. A state is a 1 bit, then a bit for each of up to `width - 1` latest symbols."""
+
+    def step(state: int, symbol: int) -> int | None:
+        state = state << 1 | counted[symbol]
+        total, unseen = state.bit_count() - 1, width + 1 - state.bit_length()
+        if not least - unseen <= total <= most:
+            return None
+        return state if unseen else state & ~(1 << width) | 1 << width - 1
+
+    return Automaton(1, step)
+
+
+def _running_sum(width: int, least: int, most: int, counted: list[int]) -> Automaton:
+    """Safe. A level rises by `unit` at each counted symbol, and falls by `drain` at every symbol.
+
+    Over a window with k counted symbols it moves by k * unit - width * drain. It stays from 0 to
+    `top`, which is too little room for any k outside the band. Where only one side of the band
+    binds, the level stops at the other end instead of failing there.
+    """
+    unit = 4 * width
+    no_floor, no_ceiling = least <= 0, most >= width
+    drain = 3 * most if no_floor else width + 3 * least if no_ceiling else 2 * (least + most)
+    rise, fall = (most + 1) * unit - width * drain, width * drain - (least - 1) * unit
+    top = (rise if no_floor else fall if no_ceiling else min(rise, fall)) - 1
+
+    def step(level: int, symbol: int) -> int | None:
+        level += unit * counted[symbol] - drain
+        level = max(level, 0) if no_floor else level
+        level = min(level, top) if no_ceiling else level
+        return level if 0 <= level <= top else None
+
+    start = 0 if no_floor else top if no_ceiling else top // 2
+    return Automaton(start, step, exact=False)
+
+
+@hookimpl
+def register_constraints(register: Register) -> None:
+    register(Window)
