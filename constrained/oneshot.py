@@ -37,7 +37,9 @@ def encode(
         write(io.BytesIO(as_bytes(data)), output := io.BytesIO(), codec, **workers)
         return output.getvalue()
     encoder = Encoder(codec, format=format, raw=raw, chunk_size=chunk_size, **workers)
-    return joined(itertools.chain(encoder._pieces(as_bytes(data)), encoder._pieces(None)))
+    data, layout = as_bytes(data), encoder._layout
+    expected = layout.wire_size(layout.words_for(len(data) + len(data) // 512 + 512))
+    return joined(itertools.chain(encoder._pieces(data), encoder._pieces(None)), expected)
 
 
 def decode(
@@ -67,6 +69,5 @@ def decode(
             return output.getvalue()
         pieces = read_pieces(content)
     decoder = Decoder(codec, format=format, threads=threads, executor=executor)
-    return joined(
-        itertools.chain.from_iterable(map(decoder._pieces, itertools.chain(pieces, [None])))
-    )
+    outputs = map(decoder._pieces, itertools.chain(pieces, [None]))
+    return joined(itertools.chain.from_iterable(outputs), len(blob) * blob.startswith(MAGIC))

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from .codec.codec import METHODS, Codec
-from .codec.iterate import UNCOVERED, VALID, classify
+from .codec.iterate import Group, sort
 from .codec.plan import Planner, own_group
 from .constraints.alphabet import spell
 from .constraints.constraint import Constraint, alphabet_of, parts_of
@@ -144,22 +144,25 @@ class _Trial:
         for part, group in zip(self.parts, self.groups, strict=True):
             valid = self._check_test(part, words)
             if group:
-                cases = classify([group], words)
-                self._expect(cases != UNCOVERED, words, part, "no case covers an invalid word")
-                for word, case in zip(words[cases != VALID], cases[cases != VALID], strict=True):
-                    coder = group.repairs[case].coder
-                    if (claimed := Fraction(*coder.kernel.width(word)) * coder.room) < 1:
-                        self._expect(
-                            np.array([False]),
-                            word[None],
-                            part,
-                            f"the need of case {case + 1} is understated: its model gives a word "
-                            f"{float(claimed):.3g} times the least probability that it states",
-                        )
+                self._check_cases(part, group, words)
             elif not part.has_automaton:
                 self._expect(valid, words, part, "no case covers an invalid word")
         for codec in self.codecs:
             self._check_round_trips(codec, words, complete)
+
+    def _check_cases(self, part: Part, group: Group, words: Symbols) -> None:
+        for case, rows in sort([group], words, np.arange(len(words), dtype=np.int64)):
+            if isinstance(case, Group):
+                self._expect(rows < 0, words[rows], part, "no case covers an invalid word")
+                continue
+            coder = group.repairs[case].coder
+            kept = [Fraction(*coder.kernel.width(word)) * coder.room for word in words[rows]]
+            failure = (
+                f"the need of case {case + 1} is understated: its model gives a word "
+                f"{float(min([*kept, Fraction(1)])):.3g} times the least probability that it states"
+            )
+            worst = [kept.index(min(kept))]
+            self._expect(np.array([min(kept) >= 1]), words[rows[worst]], part, failure)
 
     def _check_test(self, part: Part, words: Symbols) -> Flags:
         valid = part.contains(words)

@@ -109,7 +109,7 @@ class Codec:
         if isinstance(self._engine, Iterate):
             steps[:] = 0
             for some in self._slices(len(batch)):
-                for rows in self._engine.rounds(self._engine.fresh(batch[some])):
+                for rows in self._engine.rounds(batch[some]):
                     steps[some][rows] += 1
         return int(steps[0]) if single else steps
 
@@ -118,8 +118,7 @@ class Codec:
         batch = self._only(*self._messages(message))
         if not isinstance(self._engine, Iterate):
             return self._engine.encode(batch)
-        word = self._engine.fresh(batch)
-        return np.concatenate([word.copy(), *(word.copy() for _ in self._engine.rounds(word))])
+        return np.concatenate([batch.copy(), *(batch.copy() for _ in self._engine.rounds(batch))])
 
     def info(self) -> dict[str, Any]:
         """What the code carries, beside the limit for any code, and how it works. Fits JSON."""
@@ -143,19 +142,22 @@ class Codec:
         return fingerprint(self._parts, self._engine)
 
     def _try_decode(self, words: Symbols) -> tuple[Symbols, Flags]:
-        messages, good = zip(
-            *(self._engine.decode(words[s]) for s in self._slices(len(words))), strict=True
-        )
-        return np.concatenate(messages), np.concatenate(good)
+        results = [self._engine.decode(words[some].copy()) for some in self._slices(len(words))]
+        messages = np.concatenate([rows[:, : self.message_length] for rows, _ in results])
+        return messages, np.concatenate([good for _, good in results])
 
     def _slices(self, count: int) -> Iterator[slice]:
         """Batches that bound the memory taken. There is always one, even if it is empty."""
-        size = min(1 << 16, (1 << 21) // self.n)
+        size = min(1 << 16, (1 << 23) // max(self.n, self._engine.width))
         return (slice(start, start + size) for start in range(0, count or 1, size))
 
     def _messages(self, messages: ArrayLike) -> tuple[Symbols, bool]:
+        """A copy that the engine may work on."""
         letters = self.alphabet if self.method == "iterate" else DIGITS[:2]
-        return _batch("message", messages, self.message_length, letters)
+        batch, single = _batch("message", messages, self.message_length, letters)
+        rows = np.zeros((len(batch), self._engine.width), np.uint8)
+        rows[:, : self.message_length] = batch
+        return rows, single
 
     def _words(self, words: ArrayLike) -> tuple[Symbols, bool]:
         return _batch("word", words, self.n, self.alphabet)

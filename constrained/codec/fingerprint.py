@@ -36,6 +36,6 @@ def fingerprint(parts: Sequence[Part], engine: Iterate | Shape) -> int:
     digest = xxhash.xxh3_64(np.array(numbers, "<u8").tobytes())
     probes = noise(PROBES, n, radix)
     for coder in coders:
-        words, _ = coder.kernel.expand(probes, np.zeros(PROBES, np.int64), radix, 0, 1)
+        words = coder.words_at(probes, radix)
         digest.update(words.tobytes() + all_contain(parts, words).tobytes())
     return digest.intdigest() & 0xFFFFFFFF

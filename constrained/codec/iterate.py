@@ -7,6 +7,7 @@ Why decoding stops: it takes a step back only if the encoder would have made tha
 is one-to-one too, and it starts from a valid word, which no step leaves.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,13 +15,11 @@ import numpy as np
 
 from .. import limits
 from ..constraints.alphabet import spell
-from ..constraints.rule import Test
+from ..constraints.rule import Probe
 from ..errors import LimitError, PluginError
 from ..models.arrays import Flags, Numbers, Symbols
 from ..models.model import Coder
 from .markers import FRESH, Markers
-
-VALID, UNCOVERED = -1, -2
 
 
 class Repair(NamedTuple):
@@ -28,30 +27,41 @@ class Repair(NamedTuple):
 
     plugin: str
     coder: Coder
-    test: Test | None = None
+    test: Probe | None = None
 
 
 class Group(NamedTuple):
     """A test, and the cases that repair the words which fail it."""
 
     plugin: str
-    contains: Test
+    contains: Probe
     repairs: Sequence[Repair]
 
 
-def classify(groups: Sequence[Group], words: Symbols) -> Numbers:
-    """The case that repairs each word: the first match in the first group that it fails."""
-    cases, number = np.full(len(words), VALID), 0
+def sort(
+    groups: Sequence[Group], words: Symbols, rows: Numbers
+) -> Iterator[tuple[int | Group, Numbers]]:
+    """Sort the invalid rows by case: the first match in the first group that they fail.
+
+    Rows that no case of that group covers come with the group itself.
+    """
+    first = 0
     for group in groups:
-        waiting = ~group.contains(words) & (cases == VALID)
-        cases[waiting] = UNCOVERED
-        for repair in group.repairs:
-            if waiting.any():
-                taken = waiting & repair.test(words) if repair.test else waiting
-                cases[taken] = number
-                waiting = waiting & ~taken
-            number += 1
-    return cases
+        if not rows.size:
+            return
+        passed = group.contains(words, rows)
+        waiting, rows = rows[~passed], rows[passed] if group is not groups[-1] else rows
+        for case, repair in enumerate(group.repairs, first):
+            if repair.test and waiting.size:
+                picked = repair.test(words, waiting)
+                taken, waiting = waiting[picked], waiting[~picked]
+            else:
+                taken, waiting = waiting, waiting[:0]
+            if taken.size:
+                yield case, taken
+        if waiting.size:
+            yield group, waiting
+        first += len(group.repairs)
 
 
 class Iterate:
@@ -61,83 +71,65 @@ class Iterate:
         self.groups, self.markers, self.n, self.alphabet = groups, markers, n, alphabet
         self.repairs = [repair for group in groups for repair in group.repairs]
         self.message_length, self.message_radix = n - markers.redundancy, len(alphabet)
-
-    def fresh(self, messages: Symbols) -> Symbols:
-        words = np.zeros((len(messages), self.n), np.uint8)
-        words[:, : self.message_length] = messages
-        return words
+        self.width = n  # of the rows that `encode` takes and `decode` gives: a message, then zeros
 
     def rounds(self, words: Symbols) -> Iterator[Numbers]:
         """Repair fresh words in place. After each round, yield the rows that took a step."""
-        rows, active = np.arange(len(words)), words
-        for step in range(limits.STEPS + 1):
-            cases = classify(self.groups, active)
-            if (cases == UNCOVERED).any():
-                word = active[cases == UNCOVERED][:1]
-                plugin = next(g.plugin for g in self.groups if not g.contains(word)[0])
-                raise self._fault(plugin, "none of its cases covers the invalid word", word)
-            present = np.flatnonzero(np.bincount(cases + 1)[1:])
-            if not present.size:
+        rows = np.arange(len(words), dtype=np.int64)
+        for step in itertools.count():
+            if not (invalid := list(sort(self.groups, words, rows))):
                 return
             if step == limits.STEPS:
-                break
-            for case in present.tolist():
-                mine = cases == case
-                self._step(case, active[mine], words, rows[mine])
-            rows = rows[cases != VALID]
-            active = words[rows]
-            yield rows
-        raise _too_many_steps()
+                raise _too_many_steps()
+            for case, mine in invalid:
+                if isinstance(case, Group):
+                    word = spell(words[mine[:1]], self.alphabet)[0]
+                    raise _fault(case.plugin, f"no case covers the invalid word {word:.300}")
+                self._step(case, words, mine)
+            yield (rows := np.concatenate([mine for _, mine in invalid]))
 
-    def _step(self, case: int, invalid: Symbols, words: Symbols, rows: Numbers) -> None:
+    def _step(self, case: int, words: Symbols, rows: Numbers) -> None:
         repair, markers = self.repairs[case], self.markers
-        bodies, picks, fits = repair.coder.kernel.compress(
-            invalid, markers.q, self.n, markers.length, markers.picks[case]
-        )
+        picks, fits = repair.coder.kernel.compress(words, words, rows, *self._form(case))
         if not fits.all():
-            claim = "its model is less likely than it states to give the word"
-            raise self._fault(repair.plugin, claim, invalid[~fits])
-        words[rows, : -markers.length] = bodies
+            claim = f"a word of case {case + 1} is less likely than its model states"
+            raise _fault(repair.plugin, f"{claim}. constrained.testing can find such a word.")
         words[rows, -markers.length :] = markers.suffixes(case, picks)
 
-    def _fault(self, plugin: str, what: str, words: Symbols) -> PluginError:
-        word = spell(words[:1], self.alphabet)[0]
-        return PluginError(f"the plugin {plugin} is faulty: {what} {word:.300}")
+    def _form(self, case: int) -> tuple[int, int, int, int]:
+        return self.markers.q, self.n, self.markers.length, self.markers.picks[case]
 
-    def encode(self, messages: Symbols) -> Symbols:
-        words = self.fresh(messages)
+    def encode(self, words: Symbols) -> Symbols:
+        """Turn fresh words into codewords, in place."""
         for _ in self.rounds(words):
             pass
         return words
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
-        """The messages, and which of the words are codewords."""
-        markers, words = self.markers, words.copy()
-        good = classify(self.groups, words) == VALID
+        """Turn codewords into fresh words, in place, and tell which words were codewords."""
+        good = np.ones(len(words), np.bool_)
+        for _, invalid in sort(self.groups, words, np.flatnonzero(good)):
+            good[invalid] = False
         rows = np.flatnonzero(good)
-        for step in range(limits.STEPS + 1):
-            cases, picks = markers.owners(words[rows, -markers.length :])
-            marked = cases != FRESH
-            if not marked.any():
-                return np.ascontiguousarray(words[:, : self.message_length]), good
-            if step == limits.STEPS:
+        for step in itertools.count():
+            cases, picks = self.markers.owners(words[rows, -self.markers.length :])
+            if not (marked := np.flatnonzero(cases != FRESH)).size:
                 break
+            if step == limits.STEPS:
+                raise _too_many_steps()
             rows, cases, picks = rows[marked], cases[marked], picks[marked]
             good[rows] = False
             for case in np.flatnonzero(np.bincount(cases[cases >= 0])).tolist():
-                mine = cases == case
-                chosen = rows[mine]
-                earlier, exact = self.repairs[case].coder.kernel.expand(
-                    words[chosen, : -markers.length],
-                    picks[mine],
-                    markers.q,
-                    markers.length,
-                    markers.picks[case],
-                )
-                words[chosen] = earlier
-                good[chosen] = exact & (classify(self.groups, earlier) == case)
+                kernel, mine = self.repairs[case].coder.kernel, rows[chosen := cases == case]
+                exact = kernel.expand(words, words, mine, *self._form(case), picks[chosen])
+                for cause, confirmed in sort(self.groups, words, mine[exact]):
+                    good[confirmed] = cause == case
             rows = rows[good[rows]]
-        raise _too_many_steps()
+        return words, good
+
+
+def _fault(plugin: str, what: str) -> PluginError:
+    return PluginError(f"the plugin {plugin} is faulty: {what}")
 
 
 def _too_many_steps() -> LimitError:

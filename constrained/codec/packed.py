@@ -35,7 +35,7 @@ class PackedCodec:
         """Turn messages into codewords, in place."""
         codec, todo = self.codec, np.flatnonzero(~self._valid(rows))
         for some in codec._slices(len(todo)):
-            messages = unpack(rows[todo[some]], self.digit_bits, codec.message_length)
+            messages = unpack(rows[todo[some]], self.digit_bits, codec._engine.width)
             rows[todo[some]] = pack(codec._engine.encode(messages), self.symbol_bits, self.width)
 
     def decode(self, rows: Packed) -> Flags:

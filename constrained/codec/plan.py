@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 
 from .. import limits
-from ..constraints.part import Part, all_contain
-from ..constraints.rule import Count, Test
+from ..constraints.part import Part, every
+from ..constraints.rule import Count, Probe
 from ..errors import LimitError
 from ..models.automaton import Table
 from ..models.counting import Counting
@@ -134,12 +134,12 @@ class Planner:
     def _miscounted(self, part: Part, count: Count) -> Group:
         totals = np.arange(self.n + 1)
         model = Counting(count.symbols, totals[(totals < count.low) | (totals > count.high)])
-        return _exact_group(part.name, count, part.compile(model))
+        return _exact_group(part.name, part.probe(count), part.compile(model))
 
     def _rejected(self, parts: Sequence[Part]) -> Group:
         name = " & ".join(part.name for part in parts)
         coder = self._product(parts).coder(shaping=False)
-        return _exact_group(name, functools.partial(all_contain, parts), coder)
+        return _exact_group(name, every([part.probe() for part in parts]), coder)
 
     def _product(self, parts: Sequence[Part]) -> Table:
         key = tuple(parts)
@@ -156,11 +156,11 @@ class Planner:
 def own_group(part: Part) -> Group:
     """The cases that the plugin wrote."""
     repairs = [
-        Repair(part.name, part.compile(c.model), c.test and functools.partial(part.ask, c.test))
+        Repair(part.name, part.compile(c.model), part.probe(c.test) if c.test else None)
         for c in part.cases
     ]
-    return Group(part.name, part.contains, repairs)
+    return Group(part.name, part.probe(), repairs)
 
 
-def _exact_group(name: str, contains: Test, coder: Coder) -> Group:
+def _exact_group(name: str, contains: Probe, coder: Coder) -> Group:
     return Group(name, contains, [Repair(name, coder)] if coder.room else [])

@@ -37,7 +37,8 @@ def report(parts: Sequence[Part], engine: Iterate | Shape) -> dict[str, Any]:
         return result | {"mean_steps": 1.0, "cases": []}
     slack = float(1 - sum(needs(engine.groups)))
     count = max(8, int(slack * (1 << 23) / max(n, 512)))
-    words = engine.fresh(noise(count, engine.message_length, q))
+    words = noise(count, n, q)
+    words[:, engine.message_length :] = 0
     steps = sum(len(rows) for rows in engine.rounds(words))
     cases = [_case(engine, case) for case in range(len(engine.repairs))]
     return result | {"mean_steps": round(steps / count, 3), "cases": cases}

@@ -21,11 +21,11 @@ class Shape:
 
     def __init__(self, coder: Coder, parts: Sequence[Part]) -> None:
         self.coder = coder
-        self.message_length = int(coder.room).bit_length() - 1
+        self.width = self.message_length = int(coder.room).bit_length() - 1
         self._unproven = [part for part in parts if part.own_test]  # the model is not their test
 
     def encode(self, messages: Symbols) -> Symbols:
-        words, _ = self.coder.kernel.expand(messages, np.zeros(len(messages), np.int64), 2, 0, 1)
+        words = self.coder.words_at(messages, 2)
         for part in self._unproven:
             if not (valid := part.contains(words)).all():
                 raise PluginError(
@@ -36,5 +36,7 @@ class Shape:
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
         """The messages, and which of the words are codewords."""
-        messages, _, good = self.coder.kernel.compress(words, 2, self.message_length, 0, 1)
+        messages = np.empty((len(words), self.width), np.uint8)
+        rows = np.arange(len(words), dtype=np.int64)
+        _, good = self.coder.kernel.compress(words, messages, rows, 2, self.width, 0, 1)
         return messages, good & all_contain(self._unproven, words)

@@ -1,6 +1,5 @@
 """Letters, and the symbols 0 to q - 1 that they stand for."""
 
-import codecs
 import string
 from typing import Any
 
@@ -26,7 +25,11 @@ def checked(alphabet: Any) -> str:
 
 def spell(words: Symbols, alphabet: str) -> list[str]:
     """Each row of a batch, in letters."""
-    text, n = codecs.charmap_decode(words.tobytes(), "strict", alphabet)[0], words.shape[1]
+    symbols, n = words.tobytes(), words.shape[1]
+    if alphabet.isascii():
+        text = symbols.translate(alphabet.encode().ljust(256)).decode()
+    else:
+        text = symbols.decode("latin-1").translate(alphabet)
     return [text[start : start + n] for start in range(0, len(text), n)]
 
 

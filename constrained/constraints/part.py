@@ -16,7 +16,7 @@ from ..models.automaton import Automaton, Table
 from ..models.model import Coder, Model
 from .alphabet import spell
 from .constraint import Constraint, parts_of
-from .rule import Case, Count, Rule, Test
+from .rule import Case, Count, Probe, Rule, Test
 
 
 class Part:
@@ -62,10 +62,16 @@ class Part:
             cause = error if isinstance(error, Error) else f"{type(error).__name__}: {error}"
             raise PluginError(f"the plugin {self.name} is faulty: {cause}") from error
 
-    def ask(self, test: Test, words: Symbols) -> Flags:
+    def probe(self, test: Test | None = None) -> Probe:
+        """One of the plugin's tests, by default the membership test, for the driver."""
+        if counts := [test] if isinstance(test, Count) else [] if test else self.counts:
+            return every([count._rows for count in counts])
+        return lambda words, rows: (
+            self._ask(test, words[rows]) if test else self.contains(words[rows])
+        )
+
+    def _ask(self, test: Test, words: Symbols) -> Flags:
         """Run one of the plugin's tests on a batch, which it cannot change."""
-        if isinstance(test, Count):
-            return test(words)
         if not len(words):
             return np.zeros(0, np.bool_)
         words = words.view()
@@ -82,7 +88,7 @@ class Part:
     def contains(self, words: Symbols) -> Flags:
         if self.counts:
             return functools.reduce(operator.and_, (count(words) for count in self.counts))
-        return self.ask(self.own_test, words) if self.own_test else self.table.contains(words)
+        return self._ask(self.own_test, words) if self.own_test else self.table.contains(words)
 
     def compile(self, model: Model) -> Coder:
         with self.blamed():
@@ -134,3 +140,9 @@ def all_contain(parts: Sequence[Part], words: Symbols) -> Flags:
     for part in parts:
         valid &= part.contains(words)
     return valid
+
+
+def every(probes: Sequence[Probe]) -> Probe:
+    if len(probes) == 1:
+        return probes[0]
+    return lambda words, rows: functools.reduce(operator.and_, (p(words, rows) for p in probes))

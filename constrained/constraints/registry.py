@@ -1,6 +1,5 @@
 """Finding constraints through pluggy. A faulty plugin is reported, and the rest keep working."""
 
-import difflib
 import functools
 import re
 from collections.abc import Callable
@@ -80,6 +79,8 @@ class Registry:
     def find(self, name: str) -> type[Constraint]:
         if name.lower() in self.kinds:
             return self.kinds[name.lower()][0]
+        import difflib
+
         close = difflib.get_close_matches(name.lower(), self.kinds, 1)
         hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(self.kinds)}."
         failed = "".join(f"\nNot loaded: {problem}" for problem in self.problems)

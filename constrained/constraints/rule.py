@@ -8,12 +8,13 @@ import numpy as np
 from ..errors import ParameterError
 from ..limits import whole
 from ..models._symbols import tally, tally_packed
-from ..models.arrays import Flags, Packed, Symbols
+from ..models.arrays import Flags, Numbers, Packed, Symbols
 from ..models.automaton import Automaton
 from ..models.model import Model
 from .alphabet import as_symbols
 
 Test = Callable[[Symbols], Flags]
+Probe = Callable[[Symbols, Numbers], Flags]  # a test on some rows of a batch, which spares a copy
 
 
 def _symbol_set(symbols: Iterable[int]) -> tuple[int, ...]:
@@ -42,11 +43,15 @@ class Count:
 
     def __call__(self, words: Symbols) -> Flags:
         """Which rows of a batch pass."""
-        totals = tally(as_symbols(words, 256), self._spans)
-        return (totals >= self.low) & (totals <= self.high)
+        return self._rows(words := as_symbols(words, 256), np.arange(len(words), dtype=np.int64))
+
+    def _rows(self, words: Symbols, rows: Numbers) -> Flags:
+        return self._allows(tally(words, rows, self._spans))
 
     def _packed(self, rows: Packed, bits: int, n: int) -> Flags:
-        totals = tally_packed(rows, bits, n, sum(1 << s for s in self.symbols))
+        return self._allows(tally_packed(rows, bits, n, sum(1 << s for s in self.symbols)))
+
+    def _allows(self, totals: Numbers) -> Flags:
         return (totals >= self.low) & (totals <= self.high)
 
 

@@ -4,11 +4,26 @@ class Kernel:
     n: int
     q: int
     def compress(
-        self, words: Symbols, radix: int, length: int, lead: int, picks: int
-    ) -> tuple[Symbols, Numbers, Flags]: ...
+        self,
+        words: Symbols,
+        bodies: Symbols,
+        rows: Numbers,
+        radix: int,
+        length: int,
+        lead: int,
+        picks: int,
+    ) -> tuple[Numbers, Flags]: ...
     def expand(
-        self, body: Symbols, pick: Numbers, radix: int, lead: int, picks: int
-    ) -> tuple[Symbols, Flags]: ...
+        self,
+        bodies: Symbols,
+        words: Symbols,
+        rows: Numbers,
+        radix: int,
+        length: int,
+        lead: int,
+        picks: int,
+        pick: Numbers,
+    ) -> Flags: ...
     def width(self, word: Symbols) -> tuple[int, int]: ...
 
 class MemorylessKernel(Kernel):

@@ -6,7 +6,7 @@ the interval, and any digits decode to some word. Words advance in groups, posit
 each word's steps depend on one another, and the other words' steps fill the wait.
 """
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from constrained.models.machine cimport *
 include "interval.pxi"
 
 cdef enum:
-    LANES = 16
+    LANES = 64
     GUESS_BITS = 12
 
 
@@ -25,6 +25,11 @@ cdef int require_edges(const u64 *edges, Py_ssize_t count) except -1:
     for i in range(count):
         require(edges[i] <= edges[i + 1])
     return 0
+
+
+cdef scratch(Py_ssize_t rows, Py_ssize_t size):
+    """A row for each lane. An odd number of cache lines apart, they do not evict one another."""
+    return np.empty((min(rows, <Py_ssize_t>LANES), 64 * (size // 64 + 1 | 1)), np.uint8)
 
 
 cdef class Kernel:
@@ -48,72 +53,83 @@ cdef class Kernel:
         require(0 < picks <= whole)
         return picks * (base.floor * base.limb // <u64>whole)
 
-    def compress(self, const u8[:, ::1] words, int radix, Py_ssize_t length, int lead, u64 picks):
-        """Return the digits after the lead, the picks, and which words fit."""
-        require(2 <= radix <= 256 and length >= 0 and words.shape[1] == self.n)
+    def compress(
+        self, const u8[:, ::1] words, u8[:, ::1] bodies, const i64[::1] rows,
+        int radix, Py_ssize_t length, int lead, u64 picks,
+    ):
+        """Code these rows of `words`, and write the digits after the lead to the same rows of
+        `bodies`, which may be the same array. Return the picks, and which words fit."""
+        require(2 <= radix <= 256 and 0 <= length - lead <= bodies.shape[1])
+        require(words.shape[1] == self.n)
+        require_rows(rows, min(words.shape[0], bodies.shape[0]))
         cdef Base base = make_base(radix, length)
         cdef u64 first = self.first_range(&base, lead, picks)
-        cdef Py_ssize_t total = words.shape[0], row = 0
-        bodies = np.empty((total, length - lead), np.uint8)
+        cdef Py_ssize_t total = rows.shape[0], done = 0
         picked, fits = np.empty(total, np.int64), np.empty(total, np.uint8)
-        cdef u8[:, ::1] body = bodies
         cdef i64[::1] pick = picked
-        cdef u8[::1] fit = fits
-        cdef u8[::1] digits = np.empty(base.limbs * base.limb_digits, np.uint8)
-        cdef u32[:, ::1] limbs = np.empty((LANES, base.limbs), np.uint32)
+        cdef u8[::1] fit = fits, digits = np.empty(base.limbs * base.limb_digits, np.uint8)
+        cdef u8[:, ::1] copies = scratch(total, self.n), limbs = scratch(total, 4 * base.limbs)
         cdef Lane lanes[LANES]
-        cdef int i, count
+        cdef int i, count, highest = 0
         with nogil:
-            while row < total:
-                count = <int>min(<Py_ssize_t>LANES, total - row)
-                if largest(&words[row, 0], count * self.n) >= self.q:
-                    break
+            while done < total:
+                count = <int>min(copies.shape[0], total - done)
                 for i in range(count):
-                    lanes[i] = Lane(0, first, 0, <u8 *>&words[row + i, 0], 0, &limbs[i, 0], NULL, 0, 0)
+                    lanes[i] = Lane(0, first, 0, &copies[i, 0], 0, <u32 *>&limbs[i, 0], NULL, 0, 0)
+                    memcpy(lanes[i].word, &words[rows[done + i], 0], self.n)
+                    highest = max(highest, largest(lanes[i].word, self.n))
                     shift_out(&lanes[i], &base)
+                if highest >= self.q:
+                    break
                 self.write(lanes, count, &base)
                 for i in range(count):
-                    fit[row] = finish_writing(&lanes[i], &base, &digits[0])
-                    pick[row] = gather(&digits[0], lead, radix)
-                    memcpy(&body[row, 0], &digits[lead], length - lead)
-                    row += 1
-        require(row == total)
-        return bodies, picked, fits.view(np.bool_)
+                    fit[done] = finish_writing(&lanes[i], &base, &digits[0])
+                    pick[done] = gather(&digits[0], lead, radix)
+                    memcpy(&bodies[rows[done], 0], &digits[lead], length - lead)
+                    done += 1
+        require(done == total)
+        return picked, fits.view(np.bool_)
 
-    def expand(self, const u8[:, ::1] body, const i64[::1] pick, int radix, int lead, u64 picks):
-        """Return the words, and which of them `compress` maps back to the same digits."""
-        require(2 <= radix <= 256 and pick.shape[0] == body.shape[0])
-        cdef Base base = make_base(radix, lead + body.shape[1])
+    def expand(
+        self, const u8[:, ::1] bodies, u8[:, ::1] words, const i64[::1] rows,
+        int radix, Py_ssize_t length, int lead, u64 picks, const i64[::1] pick,
+    ):
+        """The inverse. Return which words `compress` maps back to the same digits."""
+        require(2 <= radix <= 256 and 0 <= length - lead <= bodies.shape[1])
+        require(words.shape[1] == self.n and pick.shape[0] == rows.shape[0])
+        require_rows(rows, min(words.shape[0], bodies.shape[0]))
+        cdef Base base = make_base(radix, length)
         cdef u64 first = self.first_range(&base, lead, picks)
-        cdef Py_ssize_t total = body.shape[0], row = 0
-        for row in range(total):
-            require(<u64>pick[row] < picks)
-        words, exacts = np.empty((total, self.n), np.uint8), np.empty(total, np.uint8)
-        cdef u8[:, ::1] word = words
+        require_rows(pick, picks)
+        cdef Py_ssize_t total = rows.shape[0], done = 0
+        exacts = np.empty(total, np.uint8)
         cdef u8[::1] exact = exacts
-        cdef u8[:, ::1] digits = np.zeros((LANES, base.length + base.window_digits), np.uint8)
+        cdef u8[:, ::1] copies = scratch(total, self.n)
+        cdef u8[:, ::1] digits = scratch(total, length + base.window_digits)
         cdef Lane lanes[LANES]
-        cdef int i, count
-        row = 0
+        cdef int i, count, highest = 0
         with nogil:
-            while row < total:
-                count = <int>min(<Py_ssize_t>LANES, total - row)
-                if largest(&body[row, 0], count * body.shape[1]) >= radix:
-                    break
+            while done < total:
+                count = <int>min(copies.shape[0], total - done)
                 for i in range(count):
-                    scatter(&digits[i, 0], lead, radix, pick[row + i])
-                    memcpy(&digits[i, lead], &body[row + i, 0], body.shape[1])
+                    scatter(&digits[i, 0], lead, radix, pick[done + i])
+                    memcpy(&digits[i, lead], &bodies[rows[done + i], 0], length - lead)
+                    memset(&digits[i, length], 0, base.window_digits)
+                    highest = max(highest, largest(&digits[i, 0], length))
                     lanes[i] = Lane(
                         gather(&digits[i, 0], base.window_digits, radix), first, 0,
-                        &word[row + i, 0], base.window_digits, NULL, &digits[i, 0], 0, 0,
+                        &copies[i, 0], base.window_digits, NULL, &digits[i, 0], 0, 0,
                     )
                     shift_in(&lanes[i], &base)
+                if highest >= radix:
+                    break
                 self.read(lanes, count, &base)
                 for i in range(count):
-                    exact[row] = finish_reading(&lanes[i], &base)
-                    row += 1
-        require(row == total)
-        return words, exacts.view(np.bool_)
+                    exact[done] = finish_reading(&lanes[i], &base)
+                    memcpy(&words[rows[done], 0], lanes[i].word, self.n)
+                    done += 1
+        require(done == total)
+        return exacts.view(np.bool_)
 
     def width(self, const u8[::1] word):
         """Return the width of a word's interval in base q, as numerator and denominator."""
@@ -164,41 +180,49 @@ cdef class MemorylessKernel(Kernel):
 
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const Blocks *blocks
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due
         cdef Py_ssize_t at = 0
-        cdef u64 q = self.q, value
+        cdef u64 q = self.q, floor = base.floor, value
         cdef int i, size
         while at < self.n:
             blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size = blocks.size
+            size, due = blocks.size, listed
             for i in range(count):
                 if size == 8:  # with constants, the compiler makes this one product
                     value = gather(lanes[i].word + at, 8, 2)
+                elif size == 4 and q == 4:
+                    value = gather(lanes[i].word + at, 4, 4)
                 else:
                     value = gather(lanes[i].word + at, size, q)
-                put_choice(&lanes[i], base, blocks.edges + blocks.choice[value])
+                due = put_choice(&lanes[i], blocks.edges + blocks.choice[value], floor, due)
+            settle(listed, due, base, False)
             at += size
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const Blocks *blocks
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due
         cdef Lane *lane
         cdef Py_ssize_t at = 0
-        cdef u64 q = self.q, choice, stop
+        cdef u64 q = self.q, floor = base.floor, choice, stop
         cdef int i, size
         while at < self.n:
             blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size = blocks.size
+            size, due = blocks.size, listed
             for i in range(count):
                 lane = &lanes[i]
-                choice = blocks.guess[lane.low // ((lane.range >> GUESS_BITS) + 1)]  # never too high
+                choice = blocks.guess[lane.low // ((lane.range >> GUESS_BITS) + 1)]  # or later
                 stop = scale(lane.range, blocks.edges[choice + 1])
                 while stop <= lane.low:
                     choice += 1
                     stop = scale(lane.range, blocks.edges[choice + 1])
-                take(lane, base, scale(lane.range, blocks.edges[choice]), stop)
+                due = take(lane, scale(lane.range, blocks.edges[choice]), stop, floor, due)
                 if size == 8:
                     scatter(lane.word + at, 8, 2, blocks.value[choice])
                 else:
                     scatter(lane.word + at, size, q, blocks.value[choice])
+            settle(listed, due, base, True)
             at += size
 
 
@@ -234,53 +258,74 @@ cdef class CountingKernel(Kernel):
         self.counts, self.n, self.q = counts, counts.shape[0] - 2, <int>members.shape[0]
 
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due = listed
         cdef Lane *lane
-        cdef Py_ssize_t at
-        cdef u64 each, cut, other, total
+        cdef Py_ssize_t n = self.n, at
+        cdef u64 floor = base.floor, each, cut, other
+        cdef const u64 *edge
+        cdef u32 total
         cdef u8 symbol
         cdef int i
         for i in range(count):
-            total = 0
-            for at in range(self.n):
-                total += self.member[lanes[i].word[at]]
-            lanes[i].state = total
-            put_choice(&lanes[i], base, &self.counts[total])
-        for at in range(self.n):
-            each = (ONE - 1) // <u64>(self.n - at) + 1
+            total, lane = 0, &lanes[i]
+            if self.q == 2:
+                for at in range(n):
+                    total += lane.word[at]
+                total = total if self.member[1] else <u32>n - total
+            else:
+                for at in range(n):
+                    total += self.member[lane.word[at]]
+            lane.state = total
+            due = put_choice(lane, &self.counts[total], floor, due)
+        settle(listed, due, base, False)
+        for at in range(n):
+            each, due = (ONE - 1) // <u64>(n - at) + 1, listed
             for i in range(count):
                 lane = &lanes[i]
-                symbol = lane.word[at]
-                other = <u64>self.member[symbol] - 1  # all ones for side 1
+                other = <u64>self.member[lane.word[at]] - 1  # all ones for side 1
                 cut = scale(lane.range, min(lane.state * each, ONE))
-                lane.state -= other + 1
-                put(lane, base, cut & other, cut + (lane.range - cut & other))
+                lane.state += ~other
+                due = put(lane, cut & other, cut + (lane.range - cut & other), floor, due)
+            settle(listed, due, base, False)
             if self.q > 2:
+                due = listed
                 for i in range(count):
                     symbol = lanes[i].word[at]
-                    put_choice(&lanes[i], base, &self.even[not self.member[symbol]][self.rank[symbol]])
+                    edge = &self.even[not self.member[symbol]][self.rank[symbol]]
+                    due = put_choice(&lanes[i], edge, floor, due)
+                settle(listed, due, base, False)
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due = listed
         cdef Lane *lane
-        cdef Py_ssize_t at
-        cdef u64 each, cut, other, side, rank
+        cdef Py_ssize_t n = self.n, at
+        cdef u64 floor = base.floor, each, cut, other, side, rank
         cdef u64 flip = self.symbol[0][0] if self.q == 2 else 0
         cdef int i
         for i in range(count):
-            lanes[i].state = take_choice(&lanes[i], base, &self.counts[0], self.n + 1)
-        for at in range(self.n):
-            each = (ONE - 1) // <u64>(self.n - at) + 1
+            lanes[i].state = find(&lanes[i], &self.counts[0], n + 1)
+            due = take_choice(&lanes[i], &self.counts[lanes[i].state], floor, due)
+        settle(listed, due, base, True)
+        for at in range(n):
+            each, due = (ONE - 1) // <u64>(n - at) + 1, listed
             for i in range(count):
                 lane = &lanes[i]
                 cut = scale(lane.range, min(lane.state * each, ONE))
                 other = -<u64>(lane.low >= cut)
-                lane.state -= other + 1
-                take(lane, base, cut & other, cut + (lane.range - cut & other))
+                lane.state += ~other
+                due = take(lane, cut & other, cut + (lane.range - cut & other), floor, due)
                 lane.word[at] = <u8>(-other ^ flip)
+            settle(listed, due, base, True)
             if self.q > 2:
+                due = listed
                 for i in range(count):
                     side = lanes[i].word[at]
-                    rank = take_choice(&lanes[i], base, self.even[side], self.size[side])
+                    rank = find(&lanes[i], self.even[side], self.size[side])
+                    due = take_choice(&lanes[i], &self.even[side][rank], floor, due)
                     lanes[i].word[at] = self.symbol[side][rank]
+                settle(listed, due, base, True)
 
 
 cdef class GraphKernel(Kernel):
@@ -301,25 +346,52 @@ cdef class GraphKernel(Kernel):
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const u64 *edges = &self.edges[0, 0]
         cdef const i32 *successors = &self.successors[0, 0]
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due
         cdef Py_ssize_t at
-        cdef u64 q = self.q, node, arc
+        cdef u64 q = self.q, floor = base.floor, node, arc
         cdef int i
         for at in range(self.n):
+            due = listed
             for i in range(count):
                 node = lanes[i].state
                 arc = node * q + lanes[i].word[at]
-                lanes[i].state = successors[arc]
-                put_choice(&lanes[i], base, edges + arc + node)
+                due = put_choice(&lanes[i], edges + arc + node, floor, due)
+                lanes[i].state = node = successors[arc]
+                prefetch(edges + node * (q + 1) + q // 2)
+                prefetch(successors + node * q)
+            settle(listed, due, base, False)
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const u64 *edges = &self.edges[0, 0]
         cdef const i32 *successors = &self.successors[0, 0]
+        cdef const u64 *edge
+        cdef Lane *listed[LANES + 1]
+        cdef Lane **due
+        cdef Lane *lane
         cdef Py_ssize_t at
-        cdef u64 q = self.q, node, symbol
+        cdef u64 q = self.q, floor = base.floor, node, symbol
+        cdef u64 cuts[5]
         cdef int i
+        cuts[0] = 0
         for at in range(self.n):
+            due = listed
             for i in range(count):
-                node = lanes[i].state
-                symbol = take_choice(&lanes[i], base, edges + node * (q + 1), q)
-                lanes[i].state = successors[node * q + symbol]
-                lanes[i].word[at] = <u8>symbol
+                lane = &lanes[i]
+                node = lane.state
+                edge = edges + node * (q + 1)
+                if q == 4:  # DNA: three products side by side beat a search
+                    cuts[1] = scale(lane.range, edge[1])
+                    cuts[2] = scale(lane.range, edge[2])
+                    cuts[3] = scale(lane.range, edge[3])
+                    cuts[4] = lane.range
+                    symbol = <u64>(lane.low >= cuts[1]) + (lane.low >= cuts[2]) + (lane.low >= cuts[3])
+                    due = take(lane, cuts[symbol], cuts[symbol + 1], floor, due)
+                else:
+                    symbol = find(lane, edge, q)
+                    due = take_choice(lane, edge + symbol, floor, due)
+                lane.state = node = successors[node * q + symbol]
+                lane.word[at] = <u8>symbol
+                prefetch(edges + node * (q + 1) + q // 2)
+                prefetch(successors + node * q)
+            settle(listed, due, base, True)

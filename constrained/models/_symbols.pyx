@@ -139,11 +139,13 @@ cdef inline u64 keystream(u64 counter) noexcept nogil:
     return counter ^ counter >> 31
 
 
-def whiten(const u8[::1] data, u64 counter, Py_ssize_t size):
-    """Return the data, filled up with zeros to `size` bytes, XOR the keystream from `counter` on."""
-    require(size >= data.shape[0])
-    result = PyBytes_FromStringAndSize(NULL, size)
+def whiten(const u8[::1] data, u64 counter, Py_ssize_t size, bytes head=b""):
+    """Return `head`, then the data filled up to `size` with zeros, XOR the keystream from `counter`."""
+    require(head is not None and data.shape[0] <= size < 1LL << 40)
+    result = PyBytes_FromStringAndSize(NULL, len(head) + size)
     cdef u8 *target = <u8 *>PyBytes_AS_STRING(result)
+    memcpy(target, PyBytes_AS_STRING(head), len(head))
+    target += len(head)
     cdef const u8 *source = &data[0]
     cdef Py_ssize_t length = data.shape[0], i
     with nogil:
@@ -201,25 +203,33 @@ def rebase(const u8[:, ::1] numbers, u32 old, u32 new, Py_ssize_t size):
     return result, fits.view(np.bool_)
 
 
-def tally(const u8[:, ::1] words, const u8[:, ::1] spans):
-    """Return how many symbols of each word lie in one of the spans, each a (first, last)."""
+def tally(const u8[:, ::1] words, const i64[::1] rows, const u8[:, ::1] spans):
+    """Return how many symbols in each of these rows lie in a span, each a (first, last)."""
     require(spans.shape[1] == 2)
-    result = np.zeros(words.shape[0], np.int64)
+    require_rows(rows, words.shape[0])
+    result = np.zeros(rows.shape[0], np.int64)
     cdef i64[::1] totals = result
-    cdef Py_ssize_t n = words.shape[1], row, span, start, i
+    cdef Py_ssize_t n = words.shape[1], row, span, start, i, j
     cdef const u8 *word
-    cdef u8 first, extent, total
+    cdef u8 first, extent
+    cdef u8 columns[32]  # bytes, so that the compiler adds many at once
+    cdef u32 total
     with nogil:
         for span in range(spans.shape[0]):
             first, extent = spans[span, 0], spans[span, 1] - spans[span, 0]
-            for row in range(words.shape[0]):
-                word, start = &words[row, 0], 0
-                while start < n:
-                    total = 0  # a byte, so that the compiler adds many at once
-                    for i in range(start, min(start + 240, n)):
-                        total += <u8>(word[i] - first) <= extent
-                    totals[row] += total
-                    start += 240
+            for row in range(rows.shape[0]):
+                word, start, total = &words[rows[row], 0], 0, 0
+                while start + 32 <= n:
+                    memset(columns, 0, 32)
+                    for i in range(min((n - start) // 32, 255)):
+                        for j in range(32):
+                            columns[j] += <u8>(word[start + j] - first) <= extent
+                        start += 32
+                    for j in range(32):
+                        total += columns[j]
+                for i in range(start, n):
+                    total += <u8>(word[i] - first) <= extent
+                totals[row] += total
     return result
 
 

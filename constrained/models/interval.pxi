@@ -8,6 +8,7 @@ cdef struct Base:
     u64 radix
     u64 floor
     u64 limb  # the window moves by this factor
+    int floor_bits  # or 0, if floor is no power of two
     int limb_digits
     int window_digits
     Py_ssize_t length  # digits in the output
@@ -21,93 +22,100 @@ cdef struct Lane:  # one word's coder
     Py_ssize_t at  # limbs written, or digits read
     u32 *limbs  # writing: the output, with carries still to be made
     u8 *digits  # reading: the input, with a window of zeros after it
-    i64 excess  # writing: the digits past the end, as a signed number. It must end as 0.
+    int excess  # writing: the digits past the end, as a signed number. It must end as 0.
     bint failed
 
 
 cdef Base make_base(u64 radix, Py_ssize_t length) noexcept nogil:
-    cdef Base base = Base(radix, 1, 1, 0, 0, length, 0)
+    cdef Base base = Base(radix, 1, 1, 0, 0, 0, length, 0)
     while base.floor < 1ULL << 39:
         base.floor *= radix
         base.window_digits += 1
     while base.floor * base.limb <= ONE // radix:
         base.limb *= radix
         base.limb_digits += 1
+    while radix & (radix - 1) == 0 and base.floor >> base.floor_bits > 1:
+        base.floor_bits += 1
     base.window_digits += base.limb_digits
     base.limbs = length // base.limb_digits + 1
     return base
 
 
 cdef inline void emit(Lane *lane, const Base *base, u64 limb) noexcept nogil:
-    cdef u64 carry
+    cdef i64 excess = lane.excess
     if lane.at < base.limbs:
         lane.limbs[lane.at] = <u32>limb
-    elif not lane.failed:
+    else:
         if lane.at == base.limbs:
-            carry = (limb + base.limb // 2) // base.limb
-            lane.limbs[lane.at - 1] += <u32>carry
-            lane.excess = -<i64>carry
-        lane.excess = lane.excess * <i64>base.limb + <i64>limb
-        lane.failed = lane.excess != 0 and lane.excess != -1  # only -1 can still carry to 0
+            excess = -<i64>((limb + base.limb // 2) // base.limb)
+            lane.limbs[lane.at - 1] += <u32>-excess
+        excess = excess * <i64>base.limb + <i64>limb
+        lane.failed |= excess != 0 and excess != -1  # only -1 can still carry to 0
+        lane.excess = -(excess != 0)
     lane.at += 1
 
 
-cdef void shift_out(Lane *lane, const Base *base) noexcept nogil:
+cdef inline void shift_out(Lane *lane, const Base *base) noexcept nogil:
     cdef u64 limb
     if lane.range == 0:  # the model rules this word out
         lane.failed = True
         lane.range = base.floor
     while lane.range < base.floor:
-        limb = lane.low >> 39 if base.floor == 1ULL << 39 else lane.low // base.floor
+        limb = lane.low >> base.floor_bits if base.floor_bits else lane.low // base.floor
         emit(lane, base, limb)
         lane.low = (lane.low - limb * base.floor) * base.limb
         lane.range *= base.limb
 
 
-cdef void shift_in(Lane *lane, const Base *base) noexcept nogil:
+cdef inline void shift_in(Lane *lane, const Base *base) noexcept nogil:
     while lane.range < base.floor:
         lane.low *= base.limb
-        if lane.at < base.length:
+        if lane.at < base.length and base.radix == 2:
+            lane.low += gather(lane.digits + lane.at, 24, 2)  # constants make this three products
+        elif lane.at < base.length:
             lane.low += gather(lane.digits + lane.at, base.limb_digits, base.radix)
         lane.at += base.limb_digits
         lane.range *= base.limb
 
 
-cdef inline void put(Lane *lane, const Base *base, u64 start, u64 stop) noexcept nogil:
+# Whether a lane's window must move after a step is a coin toss to the processor. So `put` and
+# `take` only list the lane as due, without a branch, and `settle` moves those windows together.
+
+cdef inline Lane **put(Lane *lane, u64 start, u64 stop, u64 floor, Lane **due) noexcept nogil:
     lane.low += start
     lane.range = stop - start
-    if lane.range < base.floor:
-        shift_out(lane, base)
+    due[0] = lane
+    return due + (stop - start < floor)
 
 
-cdef inline void take(Lane *lane, const Base *base, u64 start, u64 stop) noexcept nogil:
-    lane.low -= start
-    lane.range = stop - start
-    if lane.range < base.floor:
-        shift_in(lane, base)
+cdef inline Lane **take(Lane *lane, u64 start, u64 stop, u64 floor, Lane **due) noexcept nogil:
+    return put(lane, -start, stop - 2 * start, floor, due)
 
 
-cdef inline void put_choice(Lane *lane, const Base *base, const u64 *edge) noexcept nogil:
-    put(lane, base, scale(lane.range, edge[0]), scale(lane.range, edge[1]))
+cdef inline void settle(Lane **first, Lane **end, const Base *base, bint reading) noexcept nogil:
+    while first != end:
+        if reading:
+            shift_in(first[0], base)
+        else:
+            shift_out(first[0], base)
+        first += 1
 
 
-cdef inline u64 take_choice(Lane *lane, const Base *base, const u64 *edges, u64 count) noexcept nogil:
+cdef inline Lane **put_choice(Lane *lane, const u64 *edge, u64 floor, Lane **due) noexcept nogil:
+    return put(lane, scale(lane.range, edge[0]), scale(lane.range, edge[1]), floor, due)
+
+
+cdef inline Lane **take_choice(Lane *lane, const u64 *edge, u64 floor, Lane **due) noexcept nogil:
+    return take(lane, scale(lane.range, edge[0]), scale(lane.range, edge[1]), floor, due)
+
+
+cdef inline u64 find(const Lane *lane, const u64 *edges, u64 count) noexcept nogil:
+    """The choice whose part of the interval holds the point."""
     cdef u64 choice = 0, half
-    cdef u64 cuts[5]
-    if count == 4:  # DNA: three products side by side beat a search
-        cuts[0] = 0
-        cuts[1] = scale(lane.range, edges[1])
-        cuts[2] = scale(lane.range, edges[2])
-        cuts[3] = scale(lane.range, edges[3])
-        cuts[4] = lane.range
-        choice = (lane.low >= cuts[1]) + (lane.low >= cuts[2]) + (lane.low >= cuts[3])
-        take(lane, base, cuts[choice], cuts[choice + 1])
-        return choice
     while count > 1:
         half = count // 2
         choice += half & -<u64>(scale(lane.range, edges[choice + half]) <= lane.low)
         count -= half
-    take(lane, base, scale(lane.range, edges[choice]), scale(lane.range, edges[choice + 1]))
     return choice
 
 
@@ -132,11 +140,15 @@ cdef bint finish_writing(Lane *lane, const Base *base, u8 *digits) noexcept nogi
     emit(lane, base, (lane.low + shortest(lane.low, lane.range, base)) // base.floor)
     for i in range(base.limbs - 1, -1, -1):
         limb = carry + (lane.limbs[i] if i < lane.at else 0)
-        carry = 0
-        while limb >= base.limb:
-            limb -= base.limb
-            carry += 1
-        scatter(digits + i * base.limb_digits, base.limb_digits, base.radix, limb)
+        if base.radix == 2:  # with constants, the compiler needs no division
+            carry = limb >> 24
+            scatter(digits + 24 * i, 24, 2, limb)
+        elif base.radix == 4:
+            carry = limb >> 22
+            scatter(digits + 11 * i, 11, 4, limb)
+        else:
+            carry = limb // base.limb
+            scatter(digits + i * base.limb_digits, base.limb_digits, base.radix, limb)
     i = base.limbs * base.limb_digits - base.length
     return not (lane.failed or lane.excess or largest(digits + base.length, i))
 

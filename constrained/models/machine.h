@@ -55,3 +55,9 @@ static inline uint64_t load(const uint8_t *p, int size) {
 static inline void store(uint8_t *p, int size, uint64_t value) { memcpy(p, &value, size); }
 
 #endif
+
+#if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)
+#define prefetch(p) __builtin_prefetch(p)
+#else
+#define prefetch(p) ((void)(p))
+#endif

@@ -15,6 +15,7 @@ cdef extern from "machine.h" nogil:
     u64 ratio(u64 a, u64 b)  # a * ONE // b, for a < 2 b and b <= ONE
     u64 load(const u8 *p, int size)  # little-endian
     void store(u8 *p, int size, u64 value)
+    void prefetch(const void *p)
 
 
 cdef inline u64 gather(const u8 *digits, int count, u64 radix) noexcept nogil:
@@ -47,6 +48,10 @@ cdef inline void scatter(u8 *digits, int count, u64 radix, u64 value) noexcept n
             count -= 4
             store(digits + count, 4, <u8>value * 0x40100401ULL >> 6 & 3 * BYTES)
             value >>= 8
+        while count > 0:
+            count -= 1
+            digits[count] = value & 3
+            value >>= 2
     while count > 0:
         count -= 1
         digits[count] = <u8>(value % radix)
@@ -65,4 +70,11 @@ cdef inline int require(bint holds) except -1:
     """Guard memory. The Python layers check first, and give the message that a user sees."""
     if not holds:
         raise ValueError("compiled code was given a bad shape or table")
+    return 0
+
+
+cdef inline int require_rows(const i64[::1] rows, Py_ssize_t count) except -1:
+    cdef Py_ssize_t i
+    for i in range(rows.shape[0]):
+        require(0 <= rows[i] < count)
     return 0

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import ParameterError
 from ..limits import whole
 from ._coder import GraphKernel, Kernel
-from .arrays import Edges
+from .arrays import Edges, Symbols
 from .states import explore
 
 ONE = 1 << 63
@@ -32,6 +32,15 @@ class Coder(NamedTuple):
     def need(self) -> Fraction:
         """The share of all words that the outputs take up."""
         return self.room / Fraction(self.kernel.q) ** self.kernel.n
+
+    def words_at(self, points: Symbols, radix: int) -> Symbols:
+        """The word whose interval holds each point, given as a row of digits."""
+        words, rows = (
+            np.empty((len(points), self.kernel.n), np.uint8),
+            np.arange(len(points), dtype=np.int64),
+        )
+        self.kernel.expand(points, words, rows, radix, points.shape[1], 0, 1, np.zeros_like(rows))
+        return words
 
 
 class Model:

@@ -19,6 +19,10 @@ class Found(NamedTuple):
     payloads: Packed
     votes: Numbers
 
+    @property
+    def distinct(self) -> int:
+        return int(np.count_nonzero(np.diff(np.sort(self.numbers), prepend=-1)))
+
     def where(self, chosen: Numbers | Flags) -> "Found":
         return Found(self.numbers[chosen], self.payloads[chosen], self.votes[chosen])
 

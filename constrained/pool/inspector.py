@@ -111,24 +111,25 @@ class _Inspector:
     def text(self, stream: Iterator[Record]) -> None:
         current = None
         for batch in batches(self._unwrapped(stream)):
-            for settings, alike in itertools.groupby(batch, lambda record: _settings(record.title)):
+            for settings, alike in itertools.groupby(batch, lambda record: _settings(record[1])):
                 group = list(alike)
                 if settings and settings != current:
                     self.adopt(current := settings)
                 elif current is None:
-                    dna = group[0].title or set(group[0].sequence.upper()) & set(DNA)
+                    _, title, sequence = group[0]
+                    dna = title or set(sequence.upper()) & set(DNA)
                     self.adopt(current := {}, DNA if dna else "01")
                 self._sequences(group)
 
     def _unwrapped(self, stream: Iterator[Record]) -> Iterator[Record]:
         """Where a stream's header gives n, join the lines that an editor has wrapped."""
-        held = None
+        held: Record | None = None
         for record in stream:
-            if held and held.title == record.title and record.title.startswith(MARK):
-                whole = held.sequence + record.sequence
-                if len(whole) <= _header(record.title)["n"]:
-                    held = held._replace(sequence=whole)
-                    continue
+            _, title, sequence = record
+            wrapped = held and held[1] == title and title.startswith(MARK)
+            if held and wrapped and len(held[2] + sequence) <= _header(title)["n"]:
+                held = held[0], title, held[2] + sequence
+                continue
             if held:
                 yield held
             held = record

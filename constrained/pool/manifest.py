@@ -92,7 +92,7 @@ class Manifest(NamedTuple):
     def survives(self) -> float:
         """The share of oligos, lost at random, that 999 pools in 1,000 come through."""
         total, low, high = self.source + self.repair, 0.0, self.repair / (self.source + self.repair)
-        fatal = range(self.repair, min(total, self.repair + 2000) + 1)
+        fatal = range(self.repair, min(total, self.repair + 4 * math.isqrt(total)) + 1)
         ways = [
             math.lgamma(total + 1) - math.lgamma(k + 1) - math.lgamma(total - k + 1) for k in fatal
         ]

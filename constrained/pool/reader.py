@@ -57,7 +57,7 @@ def read(
         manifest, found = _identify(sifter)
         data, repaired = _assemble(manifest, found)
         write_all(output, data)
-    kept, oligos = int(found.votes.sum()), len(np.unique(found.numbers))
+    kept, oligos = int(found.votes.sum()), found.distinct
     return Recovery(
         len(data), sifter.reads, max(0, sifter.reads - kept), kept - oligos, oligos, repaired
     )
@@ -75,14 +75,14 @@ def _sift(
     sifter = None
     for batch in batches(stream):
         if not sifter:
-            settings = next(filter(None, (described(record.title) for record in batch)), None)
+            settings = next(filter(None, (described(title) for _, title, _ in batch)), None)
             if settings:
                 codec, primers = codec_for(settings, codec), primers or settings["primers"]
             elif not codec:
                 raise ParameterError("the reads do not name their codec: give it (-c and -n)")
             forward, reverse = pair(primers)
             sifter = Sifter(Oligos(codec), (len(forward), len(reverse)))
-        sifter.add([record.sequence for record in batch])
+        sifter.add([sequence for _, _, sequence in batch])
     if not sifter:
         raise TruncatedError("the input holds no reads")
     return sifter
@@ -99,7 +99,7 @@ def _identify(sifter: Sifter) -> tuple[Manifest, Found]:
     main = int(reads.argmax())
     found = everything.where(colours == main)
     if not (manifests := _manifests(found, size)):
-        raise _nothing(sifter, len(np.unique(found.numbers)), len(np.unique(indices)))
+        raise _nothing(sifter, found.distinct, everything.distinct)
     rivals = [m for m, votes in manifests[1:] if votes * MINORITY > manifests[0][1]]
     for colour in np.flatnonzero(reads * MINORITY > reads[main]):
         if colour != main:
@@ -146,14 +146,14 @@ def _nothing(sifter: Sifter, alike: int, total: int) -> DamagedError | Truncated
 
 def _assemble(manifest: Manifest, found: Found) -> tuple[bytes, int]:
     """The file, and how many of its source oligos were rebuilt."""
-    count, total = manifest.source, len(np.unique(found.numbers))
+    count, total = manifest.source, found.distinct
     found = found.where(found.numbers >= FIRST_DATA)
     rows, owners = np.divmod(found.numbers - FIRST_DATA, manifest.blocks)
     edges = np.bincount(owners, minlength=manifest.blocks).cumsum()[:-1]
     blocks = [
         found._replace(numbers=rows).where(mine) for mine in np.split(owners.argsort(), edges)
     ]
-    present = [len(np.unique(block.numbers)) for block in blocks]
+    present = [block.distinct for block in blocks]
 
     def lacking(missing: int) -> TruncatedError:
         written = manifest.data_oligos + manifest.copies * pieces(manifest.size)

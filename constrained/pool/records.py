@@ -8,7 +8,6 @@ import gzip
 import itertools
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from .. import limits
 from ..constraints.alphabet import COMMENTS
@@ -26,10 +25,9 @@ _OTHERS = {
 }
 
 
-class Record(NamedTuple):
-    line: int  # where its sequence starts
-    title: str  # with its > or @; for a plain line, the stream header above it, if there is one
-    sequence: str
+# The line where a sequence starts, its title, and the sequence. A title keeps its > or @. For a
+# plain line, it is the stream header above it, if there is one.
+Record = tuple[int, str, str]
 
 
 class Peeked:
@@ -104,16 +102,16 @@ def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
                 raise DamagedError(f"line {number:,}: the FASTQ quality does not fit its sequence")
         elif first in openers or (first == "+" and title.startswith("@")):
             if title:
-                yield Record(start, title, "".join(parts))
+                yield start, title, "".join(parts)
             title, owed = ("", length) if first == "+" else (line, 0)
             parts, start, length = [], number, 0
         elif first in COMMENTS:
             header = line if line.startswith(MARK) else header
         else:
-            if not line.isalnum():
+            if " " in line or ";" in line or "#" in line or "\t" in line or "\xa0" in line:
                 line = "".join(COMMENT.sub("", line).split())
             if not title:
-                yield Record(number, header, line)
+                yield number, header, line
                 continue
             start = start if parts else number
             parts.append(line)
@@ -122,7 +120,7 @@ def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
                     f"line {start:,}: a sequence runs past the limit of {limits.LINE:,}"
                 )
     if title:
-        yield Record(start, title, "".join(parts))
+        yield start, title, "".join(parts)
 
 
 def batches(stream: Iterator[Record], count: int = 1 << 14) -> Iterator[list[Record]]:
@@ -130,7 +128,7 @@ def batches(stream: Iterator[Record], count: int = 1 << 14) -> Iterator[list[Rec
     batch, size = [], 0
     for record in stream:
         batch.append(record)
-        size += len(record.sequence) + len(record.title)
+        size += len(record[1]) + len(record[2])
         if len(batch) == count or size > 1 << 23:
             yield batch
             batch, size = [], 0

@@ -33,7 +33,7 @@ class Sifter:
         self._patience, self._letters = FIRST_PATIENCE, Letters(DNA, unknown=len(DNA))
 
     def add(self, reads: Sequence[str]) -> None:
-        counts = collections.Counter(read for read in reads if len(read) >= self.n)
+        counts = collections.Counter([read for read in reads if len(read) >= self.n])
         self.reads += len(reads)
         self.short += len(reads) - counts.total()
         if not counts:

@@ -66,12 +66,12 @@ def data_size(layout: Layout, asked: int | None) -> int:
     return min(layout.capacity(words) - HEAD_SIZE, limits.CHUNK)
 
 
-def encode_chunk(layout: Layout, head: Head, data: Bytes) -> bytes:
+def encode_chunk(layout: Layout, head: Head, data: Bytes) -> Bytes:
     fields = _FIELDS.pack(VERSION, layout.codec._fingerprint, *head)
     fields += zlib.crc32(fields).to_bytes(4, "little")
     words = head.words(layout)
-    body = whiten(data, _body_key(head), layout.capacity(words) - HEAD_SIZE)
-    return layout.encode(whiten(fields, _HEAD_KEY, HEAD_SIZE) + body, words)
+    size, opening = layout.capacity(words) - HEAD_SIZE, whiten(fields, _HEAD_KEY, HEAD_SIZE)
+    return layout.encode(layout.messages(whiten(data, _body_key(head), size, opening), words))
 
 
 def decode_chunk(layout: Layout, head: Head, wire: Bytes, position: int) -> bytes:

@@ -10,7 +10,7 @@ from ..errors import Error, ParameterError
 from .buffer import Buffer, as_bytes
 from .chunk import BEFORE_FIRST, Chunk, data_size, decode_chunk, encode_chunk
 from .header import write_header
-from .layout import Layout, is_text, require_codec
+from .layout import Bytes, Layout, is_text, require_codec
 from .splitter import Splitter
 from .workers import Workers
 
@@ -18,10 +18,11 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-def joined(pieces: Iterable[bytes]) -> bytes:
-    """Like `b"".join`, but each piece's memory is free for the next."""
-    whole = io.BytesIO()
+def joined(pieces: Iterable[Bytes], expected: int = 0) -> bytes:
+    """Like `b"".join`, but each piece's memory is free for the next. Fresh memory is slow."""
+    whole = io.BytesIO(bytes(expected))
     whole.writelines(pieces)
+    whole.truncate()
     return whole.getvalue()
 
 
@@ -38,7 +39,7 @@ class _Coder(abc.ABC):
         """Mark the end of the input, and return the rest of the output."""
         return joined(self._pieces(None))
 
-    def _pieces(self, data: bytes | None) -> Iterator[bytes]:
+    def _pieces(self, data: bytes | None) -> Iterator[Bytes]:
         """After any failure there would be a gap in the output, so none follows."""
         if self._stopped:
             raise self._stopped
@@ -56,7 +57,7 @@ class _Coder(abc.ABC):
                 self._workers.close()
 
     @abc.abstractmethod
-    def _process(self, data: bytes | None) -> Iterator[bytes]: ...
+    def _process(self, data: bytes | None) -> Iterator[Bytes]: ...
 
 
 class Encoder(_Coder):
@@ -82,7 +83,7 @@ class Encoder(_Coder):
         self._header = b"" if raw else write_header(codec, self._layout.text)
         self._waiting, self._head = Buffer(), BEFORE_FIRST
 
-    def _process(self, data: bytes | None) -> Iterator[bytes]:
+    def _process(self, data: bytes | None) -> Iterator[Bytes]:
         if header := self._header:
             self._header = b""
             yield header
@@ -92,7 +93,7 @@ class Encoder(_Coder):
         if data is None:
             yield from self._chunk(last=True)
 
-    def _chunk(self, last: bool) -> Iterator[bytes]:
+    def _chunk(self, last: bool) -> Iterator[Bytes]:
         data = self._waiting.take(self._size)
         self._head = self._head.follow(data, last)
         return self._workers.run(encode_chunk, self._layout, self._head, data, last=last)
@@ -116,11 +117,11 @@ class Decoder(_Coder):
         super().__init__(threads, executor)
         self._splitter = Splitter(codec, format)
 
-    def _process(self, data: bytes | None) -> Iterator[bytes]:
+    def _process(self, data: bytes | None) -> Iterator[Bytes]:
         return decoded(self._splitter.feed(data), self._workers)
 
 
-def decoded(chunks: Iterable[Chunk], workers: Workers) -> Iterator[bytes]:
+def decoded(chunks: Iterable[Chunk], workers: Workers) -> Iterator[Bytes]:
     """The data of each chunk. All that lies before a fault comes out before it is raised."""
     try:
         for chunk in chunks:

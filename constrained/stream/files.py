@@ -12,6 +12,7 @@ from ..errors import ParameterError
 from .buffer import as_bytes
 from .chunk import Chunk, Head, decode_chunk, head_span, read_head
 from .coders import Encoder, decoded
+from .layout import Bytes
 from .splitter import Splitter
 from .transfer import File, read_pieces, reading, write_all, writing
 from .workers import Workers
@@ -102,7 +103,8 @@ class Reader(io.RawIOBase):
         self._file = self._stack.enter_context(reading(file))
         self._origin = self._file.tell() if self.seekable() else 0
         self._position = self._start = 0  # of the next read, and of the piece in hand
-        self._piece, self._pieces = b"", self._pieces_from(0, alone=0)
+        self._piece: Bytes = b""
+        self._pieces = self._pieces_from(0, alone=0)
         self._failure: BaseException | None = None
 
     def readable(self) -> bool:
@@ -154,7 +156,7 @@ class Reader(io.RawIOBase):
         self._start, self._piece, self._failure = offset, b"", None
         self._pieces = self._pieces_from(offset, alone=2)
 
-    def _pieces_from(self, target: int, alone: int) -> Generator[tuple[int, bytes], None, None]:
+    def _pieces_from(self, target: int, alone: int) -> Generator[tuple[int, Bytes], None, None]:
         """Data from `target` on, by offset. Threads read ahead only after `alone` chunks."""
         chunks = (
             (at, c) for at, c in self._chunks(target) if at + c.head.length > target or not target
@@ -167,7 +169,7 @@ class Reader(io.RawIOBase):
             yield end, piece
             end += len(piece)
 
-    def _decoded(self, chunks: Iterator[Chunk]) -> Iterator[bytes]:
+    def _decoded(self, chunks: Iterator[Chunk]) -> Iterator[Bytes]:
         yield from decoded(chunks, self._workers)
         yield from self._workers.drain()
 

@@ -13,7 +13,7 @@ from ..codec.packed import PackedCodec
 from ..constraints.alphabet import spell
 from ..errors import ParameterError
 from ..models._symbols import cut, pack, rebase, splice, unpack
-from ..models.arrays import Flags, Packed, Symbols
+from ..models.arrays import Flags, Packed
 
 FORMATS = ("packed", "text")
 Bytes = bytes | memoryview
@@ -74,22 +74,24 @@ class Layout:
         """A position on the wire, as a person would look for it."""
         return f"word {position // self.codec.n + 1:,}" if self.text else f"byte {position:,}"
 
-    def encode(self, frame: bytes, words: int) -> bytes:
-        """The frame's codewords as they are stored: packed, or as lines of letters."""
+    def messages(self, frame: bytes, words: int) -> Packed:
         codec, packed = self.codec, self._packed
         if self._whole_bits:
             spare = bytes(words * self._message_bits > 8 * len(frame))
-            rows = cut(frame + spare, words, self._message_bits, packed.width)
-        else:
-            block, size = block_for(codec.message_radix)
-            blocks = np.frombuffer(frame, np.uint8).reshape(-1, block)
-            digits = np.zeros(words * codec.message_length, np.uint8)
-            digits[: len(blocks) * size] = rebase(blocks, 256, codec.q, size)[0].ravel()
-            rows = pack(digits.reshape(words, -1), packed.digit_bits, packed.width)
+            return cut(frame + spare, words, self._message_bits, packed.width)
+        block, size = block_for(codec.message_radix)
+        blocks = np.frombuffer(frame, np.uint8).reshape(-1, block)
+        digits = np.zeros(words * codec.message_length, np.uint8)
+        digits[: len(blocks) * size] = rebase(blocks, 256, codec.q, size)[0].ravel()
+        return pack(digits.reshape(words, -1), packed.digit_bits, packed.width)
+
+    def encode(self, rows: Packed) -> Bytes:
+        """The codewords of these messages as they are stored: packed, or as lines of letters."""
+        codec, packed = self.codec, self._packed
         packed.encode(rows)
         if not self.text:
-            return splice(rows, self._word_bits)
-        batches = (unpack(rows[s], packed.symbol_bits, codec.n) for s in codec._slices(words))
+            return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
+        batches = (unpack(rows[s], packed.symbol_bits, codec.n) for s in codec._slices(len(rows)))
         return b"".join(("\n".join(spell(b, codec.alphabet)) + "\n").encode() for b in batches)
 
     def decode(self, wire: Bytes, words: int) -> tuple[Packed, Flags, Flags]:
@@ -100,7 +102,9 @@ class Layout:
         codec, packed = self.codec, self._packed
         count, size = len(wire) // self.wire_size(words), self.capacity(words)
         if self.text:
-            rows = pack(self.symbols(wire), packed.symbol_bits, packed.width)
+            rows = pack(
+                np.frombuffer(wire, np.uint8).reshape(-1, codec.n), packed.symbol_bits, packed.width
+            )
         else:
             rows = cut(wire, count * words, self._word_bits, packed.width)
         good = packed.decode(rows).reshape(count, words)
@@ -116,10 +120,3 @@ class Layout:
         blocks, fits = rebase(numbers, codec.q, 256, block)
         formed = fits.reshape(count, -1).all(axis=1) & ~digits[:, used:].any(axis=1)
         return blocks.reshape(count, size), good, np.asarray(formed)
-
-    def symbols(self, wire: Bytes) -> Symbols:
-        """The whole words on the wire, unpacked."""
-        if self.text:
-            return np.frombuffer(wire, np.uint8).reshape(-1, self.codec.n)
-        rows = cut(wire, 8 * len(wire) // self._word_bits, self._word_bits, self._packed.width)
-        return unpack(rows, self._packed.symbol_bits, self.codec.n)

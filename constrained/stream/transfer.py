@@ -31,9 +31,9 @@ def read_pieces(file: Readable, size: int = PIECE) -> Iterator[bytes]:
         yield piece
 
 
-def write_all(file: Writable, data: bytes) -> None:
+def write_all(file: Writable, data: bytes | memoryview) -> None:
     """Write all of it, even to a raw file that takes a little at a time."""
-    rest: bytes | memoryview = data
+    rest = data
     while rest:
         written = file.write(rest)
         if written is None and not hasattr(file, "readall"):  # not raw: it just keeps no count

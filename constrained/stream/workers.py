@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import ParameterError
 from ..limits import whole
+from .layout import Bytes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
@@ -23,9 +24,9 @@ class Workers:
         automatic = (cores or 1) if executor or threads == 0 else min(cores or 1, MOST_BY_DEFAULT)
         self._threads = whole("threads", 0 if threads is None else threads, 0, 1024) or automatic
         self._executor, self._own = executor, executor is None
-        self._jobs: collections.deque[Future[bytes]] = collections.deque()
+        self._jobs: collections.deque[Future[Bytes]] = collections.deque()
 
-    def run(self, job: Callable[..., bytes], *arguments: Any, last: bool) -> Iterator[bytes]:
+    def run(self, job: Callable[..., Bytes], *arguments: Any, last: bool) -> Iterator[Bytes]:
         """Start a job, and yield the results that are due. A lone job is not worth a thread."""
         if self._own and not self._jobs and (last or self._threads == 1):
             yield job(*arguments)
@@ -35,12 +36,15 @@ class Workers:
 
             self._executor = ThreadPoolExecutor(self._threads, "constrained")
         if not self._own:  # views do not pickle
-            arguments = tuple(bytes(a) if isinstance(a, memoryview) else a for a in arguments)
+            job, arguments = (
+                _copied,
+                (job, *(bytes(a) if isinstance(a, memoryview) else a for a in arguments)),
+            )
         self._jobs.append(self._executor.submit(job, *arguments))
         while self._jobs and (len(self._jobs) >= 2 * self._threads or self._jobs[0].done()):
             yield self._next()
 
-    def drain(self) -> Iterator[bytes]:
+    def drain(self) -> Iterator[Bytes]:
         while self._jobs:
             yield self._next()
 
@@ -51,9 +55,13 @@ class Workers:
             self._executor.shutdown(wait=False)
             self._executor = None
 
-    def _next(self) -> bytes:
+    def _next(self) -> Bytes:
         try:
             return self._jobs.popleft().result()
         except BaseException:
             self.close()  # nothing may come out after a gap
             raise
+
+
+def _copied(job: Callable[..., Bytes], *arguments: Any) -> bytes:
+    return bytes(job(*arguments))

@@ -1,0 +1,48 @@
+"""A whole pool, repair included, beside the codecs of the chamaeleo package."""
+
+import io
+from functools import partial
+
+import numpy as np
+from Chamaeleo.methods.default import BaseCodingAlgorithm
+from Chamaeleo.methods.fixed import Blawat, Church, Goldman, Grass
+
+from constrained import Codec, pool
+
+from .measure import best, random_bytes, row
+
+# Its two screening codecs, DNAFountain and YinYangCode, search for each oligo, and are left out.
+CODECS = BaseCodingAlgorithm, Blawat, Church, Goldman, Grass
+
+
+def pools():
+    data, codec = random_bytes(1_000_080), Codec("gc(0.45, 0.55) & runs(3)", 200)
+
+    def write():
+        pool.write(io.BytesIO(data), output := io.BytesIO(), codec, repair=0.07, threads=1)
+        return output.getvalue()
+
+    def read(fasta):
+        pool.read(io.BytesIO(fasta), output := io.BytesIO(), codec)
+        assert output.getvalue() == data
+
+    fasta = write()
+    lossy = b"\n".join(fasta.splitlines()[1000:])
+    ours = best(write, partial(read, fasta), partial(read, lossy), rounds=5)
+
+    # Turning bytes into its lists of bits, and back, is not timed.
+    segments = np.unpackbits(np.frombuffer(data, np.uint8)).reshape(-1, 240).tolist()
+    encoding, decoding = {}, {}
+    for kind in CODECS:
+        coder = kind()
+        encode = partial(coder.silicon_to_carbon, segments, 8 * len(data))
+        decode = partial(coder.carbon_to_silicon, encode()["dna"])
+        encoding[kind.__name__], decoding[kind.__name__] = best(encode, decode, rounds=2)
+    for work, mine, others, least in [
+        ("encode", ours[0], encoding, 5),
+        ("decode", ours[1], decoding, 5),
+        ("decode with 2% lost", ours[2], decoding, None),
+    ]:
+        name = min(others, key=others.get)
+        detail = f"{len(data) / mine / 1e6:.2f} MB/s; {name} {len(data) / others[name] / 1e6:.2f}"
+        row(f"pool {work}: speed against chamaeleo's fastest", detail, others[name] / mine, least)
