@@ -37,9 +37,9 @@ def encode(
         write(io.BytesIO(as_bytes(data)), output := io.BytesIO(), codec, **workers)
         return output.getvalue()
     encoder = Encoder(codec, format=format, raw=raw, chunk_size=chunk_size, **workers)
-    data, layout = as_bytes(data), encoder._layout
-    expected = layout.wire_size(layout.words_for(len(data) + len(data) // 512 + 512))
-    return joined(itertools.chain(encoder._pieces(data), encoder._pieces(None)), expected)
+    data = as_bytes(data)
+    pieces = itertools.chain(encoder._pieces(data), encoder._pieces(None))
+    return joined(pieces, encoder._expected(len(data)))
 
 
 def decode(

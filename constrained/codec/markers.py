@@ -34,11 +34,16 @@ class Markers:
         self._offset = self._start - first
         owned_rows = [self._case == case for case in range(len(spans))]
         self._by_case = [(first[mine], self._offset[mine]) for mine in owned_rows]
+        self._first = [self._spelled(case, np.zeros(1, np.int64)) for case in range(len(spans))]
 
     def share(self, case: int) -> Fraction:
         return Fraction(self.picks[case], self.q**self.length)
 
     def suffixes(self, case: int, picks: Numbers) -> Numbers:
+        """The marker of each pick, as a row. A case's only marker is one row for all."""
+        return self._first[case] if self.picks[case] == 1 else self._spelled(case, picks)
+
+    def _spelled(self, case: int, picks: Numbers) -> Numbers:
         firsts, offsets = self._by_case[case]
         numbers = picks + offsets[firsts.searchsorted(picks, "right") - 1]
         return np.asarray(numbers[:, None] // self._powers % self.q)

@@ -21,6 +21,12 @@ def _symbol_set(symbols: Iterable[int]) -> tuple[int, ...]:
     return tuple(sorted({whole("a symbol", symbol, 0, 255) for symbol in symbols}))
 
 
+def _bound(value: int) -> int:
+    if not isinstance(value, int | np.integer):
+        raise ParameterError(f"the bounds of a Count are whole numbers, not {value!r}")
+    return max(-1, min(int(value), 1 << 40))
+
+
 @attrs.frozen
 class Count:
     """A test: `symbols` occur, all together, from `low` to `high` times in a word.
@@ -30,29 +36,24 @@ class Count:
     """
 
     symbols: Collection[int] = attrs.field(converter=_symbol_set)
-    low: int
-    high: int
-    _spans: Symbols = attrs.field(init=False, eq=False, repr=False)
+    low: int = attrs.field(converter=_bound)
+    high: int = attrs.field(converter=_bound)
+    _spans: bytes = attrs.field(init=False, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
-        if not all(isinstance(bound, int | np.integer) for bound in (self.low, self.high)):
-            raise ParameterError(f"a Count's bounds are whole numbers: {self.low}, {self.high}")
         firsts = [s for s in self.symbols if s - 1 not in self.symbols]
         lasts = [s for s in self.symbols if s + 1 not in self.symbols]
-        object.__setattr__(self, "_spans", np.array([firsts, lasts], np.uint8).T.copy())
+        object.__setattr__(self, "_spans", np.array([firsts, lasts], np.uint8).T.tobytes())
 
     def __call__(self, words: Symbols) -> Flags:
         """Which rows of a batch pass."""
         return self._rows(words := as_symbols(words, 256), np.arange(len(words), dtype=np.int64))
 
     def _rows(self, words: Symbols, rows: Numbers) -> Flags:
-        return self._allows(tally(words, rows, self._spans))
+        return tally(words, rows, self._spans, self.low, self.high)
 
     def _packed(self, rows: Packed, bits: int, n: int) -> Flags:
-        return self._allows(tally_packed(rows, bits, n, sum(1 << s for s in self.symbols)))
-
-    def _allows(self, totals: Numbers) -> Flags:
-        return (totals >= self.low) & (totals <= self.high)
+        return tally_packed(rows, bits, n, sum(1 << s for s in self.symbols), self.low, self.high)
 
 
 @attrs.frozen

@@ -15,7 +15,7 @@ from constrained.models.machine cimport *
 include "interval.pxi"
 
 cdef enum:
-    LANES = 64
+    LANES = 64  # one bit each in `due`
     GUESS_BITS = 12
 
 
@@ -49,9 +49,9 @@ cdef class Kernel:
 
     cdef u64 first_range(self, const Base *base, int lead, u64 picks) except 0:
         require(self.n > 0 and 0 <= lead <= min(base.length, base.window_digits))
-        whole = int(base.radix) ** int(lead)
+        cdef u64 whole = base.radix ** <u64>lead
         require(0 < picks <= whole)
-        return picks * (base.floor * base.limb // <u64>whole)
+        return picks * (base.floor * base.limb // whole)
 
     def compress(
         self, const u8[:, ::1] words, u8[:, ::1] bodies, const i64[::1] rows,
@@ -65,7 +65,7 @@ cdef class Kernel:
         cdef Base base = make_base(radix, length)
         cdef u64 first = self.first_range(&base, lead, picks)
         cdef Py_ssize_t total = rows.shape[0], done = 0
-        picked, fits = np.empty(total, np.int64), np.empty(total, np.uint8)
+        picked, fits = np.empty(total, np.int64), np.empty(total, np.bool_)
         cdef i64[::1] pick = picked
         cdef u8[::1] fit = fits, digits = np.empty(base.limbs * base.limb_digits, np.uint8)
         cdef u8[:, ::1] copies = scratch(total, self.n), limbs = scratch(total, 4 * base.limbs)
@@ -88,7 +88,7 @@ cdef class Kernel:
                     memcpy(&bodies[rows[done], 0], &digits[lead], length - lead)
                     done += 1
         require(done == total)
-        return picked, fits.view(np.bool_)
+        return picked, fits
 
     def expand(
         self, const u8[:, ::1] bodies, u8[:, ::1] words, const i64[::1] rows,
@@ -102,7 +102,7 @@ cdef class Kernel:
         cdef u64 first = self.first_range(&base, lead, picks)
         require_rows(pick, picks)
         cdef Py_ssize_t total = rows.shape[0], done = 0
-        exacts = np.empty(total, np.uint8)
+        exacts = np.empty(total, np.bool_)
         cdef u8[::1] exact = exacts
         cdef u8[:, ::1] copies = scratch(total, self.n)
         cdef u8[:, ::1] digits = scratch(total, length + base.window_digits)
@@ -129,7 +129,7 @@ cdef class Kernel:
                     memcpy(&words[rows[done], 0], lanes[i].word, self.n)
                     done += 1
         require(done == total)
-        return exacts.view(np.bool_)
+        return exacts
 
     def width(self, const u8[::1] word):
         """Return the width of a word's interval in base q, as numerator and denominator."""
@@ -180,14 +180,13 @@ cdef class MemorylessKernel(Kernel):
 
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const Blocks *blocks
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due
+        cdef u64 due
         cdef Py_ssize_t at = 0
         cdef u64 q = self.q, floor = base.floor, value
         cdef int i, size
         while at < self.n:
             blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size, due = blocks.size, listed
+            size, due = blocks.size, 0
             for i in range(count):
                 if size == 8:  # with constants, the compiler makes this one product
                     value = gather(lanes[i].word + at, 8, 2)
@@ -196,20 +195,19 @@ cdef class MemorylessKernel(Kernel):
                 else:
                     value = gather(lanes[i].word + at, size, q)
                 due = put_choice(&lanes[i], blocks.edges + blocks.choice[value], floor, due)
-            settle(listed, due, base, False)
+            settle(lanes + count - 1, due, base, False)
             at += size
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const Blocks *blocks
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due
+        cdef u64 due
         cdef Lane *lane
         cdef Py_ssize_t at = 0
         cdef u64 q = self.q, floor = base.floor, choice, stop
         cdef int i, size
         while at < self.n:
             blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size, due = blocks.size, listed
+            size, due = blocks.size, 0
             for i in range(count):
                 lane = &lanes[i]
                 choice = blocks.guess[lane.low // ((lane.range >> GUESS_BITS) + 1)]  # or later
@@ -222,7 +220,7 @@ cdef class MemorylessKernel(Kernel):
                     scatter(lane.word + at, 8, 2, blocks.value[choice])
                 else:
                     scatter(lane.word + at, size, q, blocks.value[choice])
-            settle(listed, due, base, True)
+            settle(lanes + count - 1, due, base, True)
             at += size
 
 
@@ -258,8 +256,7 @@ cdef class CountingKernel(Kernel):
         self.counts, self.n, self.q = counts, counts.shape[0] - 2, <int>members.shape[0]
 
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due = listed
+        cdef u64 due = 0
         cdef Lane *lane
         cdef Py_ssize_t n = self.n, at
         cdef u64 floor = base.floor, each, cut, other
@@ -278,27 +275,26 @@ cdef class CountingKernel(Kernel):
                     total += self.member[lane.word[at]]
             lane.state = total
             due = put_choice(lane, &self.counts[total], floor, due)
-        settle(listed, due, base, False)
+        settle(lanes + count - 1, due, base, False)
         for at in range(n):
-            each, due = (ONE - 1) // <u64>(n - at) + 1, listed
+            each, due = (ONE - 1) // <u64>(n - at) + 1, 0
             for i in range(count):
                 lane = &lanes[i]
                 other = <u64>self.member[lane.word[at]] - 1  # all ones for side 1
                 cut = scale(lane.range, min(lane.state * each, ONE))
                 lane.state += ~other
                 due = put(lane, cut & other, cut + (lane.range - cut & other), floor, due)
-            settle(listed, due, base, False)
+            settle(lanes + count - 1, due, base, False)
             if self.q > 2:
-                due = listed
+                due = 0
                 for i in range(count):
                     symbol = lanes[i].word[at]
                     edge = &self.even[not self.member[symbol]][self.rank[symbol]]
                     due = put_choice(&lanes[i], edge, floor, due)
-                settle(listed, due, base, False)
+                settle(lanes + count - 1, due, base, False)
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due = listed
+        cdef u64 due = 0
         cdef Lane *lane
         cdef Py_ssize_t n = self.n, at
         cdef u64 floor = base.floor, each, cut, other, side, rank
@@ -307,9 +303,9 @@ cdef class CountingKernel(Kernel):
         for i in range(count):
             lanes[i].state = find(&lanes[i], &self.counts[0], n + 1)
             due = take_choice(&lanes[i], &self.counts[lanes[i].state], floor, due)
-        settle(listed, due, base, True)
+        settle(lanes + count - 1, due, base, True)
         for at in range(n):
-            each, due = (ONE - 1) // <u64>(n - at) + 1, listed
+            each, due = (ONE - 1) // <u64>(n - at) + 1, 0
             for i in range(count):
                 lane = &lanes[i]
                 cut = scale(lane.range, min(lane.state * each, ONE))
@@ -317,15 +313,15 @@ cdef class CountingKernel(Kernel):
                 lane.state += ~other
                 due = take(lane, cut & other, cut + (lane.range - cut & other), floor, due)
                 lane.word[at] = <u8>(-other ^ flip)
-            settle(listed, due, base, True)
+            settle(lanes + count - 1, due, base, True)
             if self.q > 2:
-                due = listed
+                due = 0
                 for i in range(count):
                     side = lanes[i].word[at]
                     rank = find(&lanes[i], self.even[side], self.size[side])
                     due = take_choice(&lanes[i], &self.even[side][rank], floor, due)
                     lanes[i].word[at] = self.symbol[side][rank]
-                settle(listed, due, base, True)
+                settle(lanes + count - 1, due, base, True)
 
 
 cdef class GraphKernel(Kernel):
@@ -346,13 +342,12 @@ cdef class GraphKernel(Kernel):
     cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const u64 *edges = &self.edges[0, 0]
         cdef const i32 *successors = &self.successors[0, 0]
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due
+        cdef u64 due
         cdef Py_ssize_t at
         cdef u64 q = self.q, floor = base.floor, node, arc
         cdef int i
         for at in range(self.n):
-            due = listed
+            due = 0
             for i in range(count):
                 node = lanes[i].state
                 arc = node * q + lanes[i].word[at]
@@ -360,14 +355,13 @@ cdef class GraphKernel(Kernel):
                 lanes[i].state = node = successors[arc]
                 prefetch(edges + node * (q + 1) + q // 2)
                 prefetch(successors + node * q)
-            settle(listed, due, base, False)
+            settle(lanes + count - 1, due, base, False)
 
     cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
         cdef const u64 *edges = &self.edges[0, 0]
         cdef const i32 *successors = &self.successors[0, 0]
         cdef const u64 *edge
-        cdef Lane *listed[LANES + 1]
-        cdef Lane **due
+        cdef u64 due
         cdef Lane *lane
         cdef Py_ssize_t at
         cdef u64 q = self.q, floor = base.floor, node, symbol
@@ -375,7 +369,7 @@ cdef class GraphKernel(Kernel):
         cdef int i
         cuts[0] = 0
         for at in range(self.n):
-            due = listed
+            due = 0
             for i in range(count):
                 lane = &lanes[i]
                 node = lane.state
@@ -394,4 +388,4 @@ cdef class GraphKernel(Kernel):
                 lane.word[at] = <u8>symbol
                 prefetch(edges + node * (q + 1) + q // 2)
                 prefetch(successors + node * q)
-            settle(listed, due, base, True)
+            settle(lanes + count - 1, due, base, True)

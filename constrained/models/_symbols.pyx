@@ -203,33 +203,44 @@ def rebase(const u8[:, ::1] numbers, u32 old, u32 new, Py_ssize_t size):
     return result, fits.view(np.bool_)
 
 
-def tally(const u8[:, ::1] words, const i64[::1] rows, const u8[:, ::1] spans):
-    """Return how many symbols in each of these rows lie in a span, each a (first, last)."""
-    require(spans.shape[1] == 2)
+cdef inline u32 count_span(const u8 *word, Py_ssize_t n, u8 first, u8 extent) noexcept nogil:
+    cdef u8 columns[16]  # bytes, so that the compiler adds them all at once
+    cdef Py_ssize_t start = 0, i, j
+    cdef u32 total = 0
+    while start + 64 <= n:
+        memset(columns, 0, 16)
+        for i in range(min((n - start) // 64, 63)):
+            for j in range(16):
+                columns[j] += <u8>(
+                    (<u8>(word[start + j] - first) <= extent)
+                    + (<u8>(word[start + j + 16] - first) <= extent)
+                    + (<u8>(word[start + j + 32] - first) <= extent)
+                    + (<u8>(word[start + j + 48] - first) <= extent)
+                )
+            start += 64
+        for j in range(16):
+            total += columns[j]
+    for i in range(start, n):
+        total += <u8>(word[i] - first) <= extent
+    return total
+
+
+def tally(const u8[:, ::1] words, const i64[::1] rows, bytes spans not None, i64 low, i64 high):
+    """Tell which of these rows have `low` to `high` symbols in the spans, each a first and a last."""
     require_rows(rows, words.shape[0])
-    result = np.zeros(rows.shape[0], np.int64)
-    cdef i64[::1] totals = result
-    cdef Py_ssize_t n = words.shape[1], row, span, start, i, j
-    cdef const u8 *word
-    cdef u8 first, extent
-    cdef u8 columns[32]  # bytes, so that the compiler adds many at once
-    cdef u32 total
+    result = np.empty(rows.shape[0], np.bool_)
+    cdef u8[::1] passes = result
+    cdef const u8 *ends = spans
+    cdef Py_ssize_t count = len(spans) // 2, row, i
+    cdef i64 total
     with nogil:
-        for span in range(spans.shape[0]):
-            first, extent = spans[span, 0], spans[span, 1] - spans[span, 0]
-            for row in range(rows.shape[0]):
-                word, start, total = &words[rows[row], 0], 0, 0
-                while start + 32 <= n:
-                    memset(columns, 0, 32)
-                    for i in range(min((n - start) // 32, 255)):
-                        for j in range(32):
-                            columns[j] += <u8>(word[start + j] - first) <= extent
-                        start += 32
-                    for j in range(32):
-                        total += columns[j]
-                for i in range(start, n):
-                    total += <u8>(word[i] - first) <= extent
-                totals[row] += total
+        for row in range(rows.shape[0]):
+            total = 0
+            for i in range(count):
+                total += count_span(
+                    &words[rows[row], 0], words.shape[1], ends[2 * i], ends[2 * i + 1] - ends[2 * i]
+                )
+            passes[row] = low <= total <= high
     return result
 
 
@@ -249,12 +260,12 @@ cdef inline i64 add_bytes(u64 x) noexcept nogil:
     return x * 0x0001000100010001ULL >> 48
 
 
-def tally_packed(const u8[:, ::1] rows, int bits, Py_ssize_t n, int members):
+def tally_packed(const u8[:, ::1] rows, int bits, Py_ssize_t n, int members, i64 low, i64 high):
     """The same for packed rows of one or two bits a symbol. Bit s of `members` says if s counts."""
     cdef Py_ssize_t width = rows.shape[1], whole = width // 8, row, start, i
     require(1 <= bits <= 2 and 0 <= n <= 8 * width // bits)
-    result = np.empty(rows.shape[0], np.int64)
-    cdef i64[::1] totals = result
+    result = np.empty(rows.shape[0], np.bool_)
+    cdef u8[::1] passes = result
     cdef u64 terms[4]
     terms[0] = -<u64>(members & 1)
     terms[1] = -<u64>((members ^ members >> 1) & 1)
@@ -274,5 +285,5 @@ def tally_packed(const u8[:, ::1] rows, int bits, Py_ssize_t n, int members):
                 start += 28
             if width % 8:
                 total += add_bytes(tally_bytes(load(word + 8 * whole, width % 8), bits, terms))
-            totals[row] = total
+            passes[row] = low <= total <= high
     return result

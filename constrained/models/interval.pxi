@@ -79,33 +79,32 @@ cdef inline void shift_in(Lane *lane, const Base *base) noexcept nogil:
 
 
 # Whether a lane's window must move after a step is a coin toss to the processor. So `put` and
-# `take` only list the lane as due, without a branch, and `settle` moves those windows together.
+# `take` only push a bit onto `due`, without a branch, and `settle` moves those windows together.
 
-cdef inline Lane **put(Lane *lane, u64 start, u64 stop, u64 floor, Lane **due) noexcept nogil:
+cdef inline u64 put(Lane *lane, u64 start, u64 stop, u64 floor, u64 due) noexcept nogil:
     lane.low += start
     lane.range = stop - start
-    due[0] = lane
-    return due + (stop - start < floor)
+    return 2 * due + (stop - start < floor)
 
 
-cdef inline Lane **take(Lane *lane, u64 start, u64 stop, u64 floor, Lane **due) noexcept nogil:
+cdef inline u64 take(Lane *lane, u64 start, u64 stop, u64 floor, u64 due) noexcept nogil:
     return put(lane, -start, stop - 2 * start, floor, due)
 
 
-cdef inline void settle(Lane **first, Lane **end, const Base *base, bint reading) noexcept nogil:
-    while first != end:
+cdef inline void settle(Lane *last, u64 due, const Base *base, bint reading) noexcept nogil:
+    while due:
         if reading:
-            shift_in(first[0], base)
+            shift_in(last - lowest_bit(due), base)
         else:
-            shift_out(first[0], base)
-        first += 1
+            shift_out(last - lowest_bit(due), base)
+        due &= due - 1
 
 
-cdef inline Lane **put_choice(Lane *lane, const u64 *edge, u64 floor, Lane **due) noexcept nogil:
+cdef inline u64 put_choice(Lane *lane, const u64 *edge, u64 floor, u64 due) noexcept nogil:
     return put(lane, scale(lane.range, edge[0]), scale(lane.range, edge[1]), floor, due)
 
 
-cdef inline Lane **take_choice(Lane *lane, const u64 *edge, u64 floor, Lane **due) noexcept nogil:
+cdef inline u64 take_choice(Lane *lane, const u64 *edge, u64 floor, u64 due) noexcept nogil:
     return take(lane, scale(lane.range, edge[0]), scale(lane.range, edge[1]), floor, due)
 
 

@@ -5,7 +5,9 @@
 #if defined(__SIZEOF_INT128__) && !defined(CONSTRAINED_PORTABLE)
 
 static inline uint64_t scale(uint64_t a, uint64_t b) {
-    return (uint64_t)((unsigned __int128)a * b >> 63);
+    unsigned __int128 product = (unsigned __int128)a * b;
+    /* A sum, since the double-width shift that compilers make of an OR is slow. */
+    return 2 * (uint64_t)(product >> 64) + ((uint64_t)product >> 63);
 }
 
 static inline uint64_t ratio(uint64_t a, uint64_t b) {
@@ -57,7 +59,18 @@ static inline void store(uint8_t *p, int size, uint64_t value) { memcpy(p, &valu
 #endif
 
 #if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)
+
 #define prefetch(p) __builtin_prefetch(p)
+#define lowest_bit(x) __builtin_ctzll(x)
+
 #else
+
 #define prefetch(p) ((void)(p))
+
+static inline int lowest_bit(uint64_t x) {
+    int place = 0;
+    for (; !(x & 1); x >>= 1) place++;
+    return place;
+}
+
 #endif

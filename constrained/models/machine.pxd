@@ -15,6 +15,7 @@ cdef extern from "machine.h" nogil:
     u64 ratio(u64 a, u64 b)  # a * ONE // b, for a < 2 b and b <= ONE
     u64 load(const u8 *p, int size)  # little-endian
     void store(u8 *p, int size, u64 value)
+    int lowest_bit(u64 x)  # its place, for x > 0
     void prefetch(const void *p)
 
 

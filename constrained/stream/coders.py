@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..codec.codec import Codec
 from ..errors import Error, ParameterError
 from .buffer import Buffer, as_bytes
-from .chunk import BEFORE_FIRST, Chunk, data_size, decode_chunk, encode_chunk
+from .chunk import BEFORE_FIRST, HEAD_SIZE, Chunk, data_size, decode_chunk, encode_chunk
 from .header import write_header
 from .layout import Bytes, Layout, is_text, require_codec
 from .splitter import Splitter
@@ -87,11 +87,18 @@ class Encoder(_Coder):
         if header := self._header:
             self._header = b""
             yield header
-        self._waiting.add(data or b"")
+        if data:
+            self._waiting.add(data)
         while len(self._waiting) > self._size:  # a chunk is not the last once a byte follows it
             yield from self._chunk(last=False)
         if data is None:
             yield from self._chunk(last=True)
+
+    def _expected(self, size: int) -> int:
+        """The size of the whole stream for that much data; for text, a little less."""
+        full, rest = divmod(max(size - 1, 0), self._size)
+        whole, last = (self._layout.words_for(HEAD_SIZE + k) for k in (self._size, rest + 1))
+        return len(self._header) + self._layout.wire_size(full * whole + last)
 
     def _chunk(self, last: bool) -> Iterator[Bytes]:
         data = self._waiting.take(self._size)
