@@ -27,6 +27,11 @@ cdef int require_edges(const u64 *edges, Py_ssize_t count) except -1:
     return 0
 
 
+cdef wide copy(u8 *target, const u8 *source, Py_ssize_t count, u8 *highest) noexcept nogil:
+    memcpy(target, source, count)
+    highest[0] = max(highest[0], largest(target, count))
+
+
 cdef scratch(Py_ssize_t rows, Py_ssize_t size):
     """A row for each lane. An odd number of cache lines apart, they do not evict one another."""
     return np.empty((min(rows, <Py_ssize_t>LANES), 64 * (size // 64 + 1 | 1)), np.uint8)
@@ -70,14 +75,14 @@ cdef class Kernel:
         cdef u8[::1] fit = fits, digits = np.empty(base.limbs * base.limb_digits, np.uint8)
         cdef u8[:, ::1] copies = scratch(total, self.n), limbs = scratch(total, 4 * base.limbs)
         cdef Lane lanes[LANES]
-        cdef int i, count, highest = 0
+        cdef int i, count
+        cdef u8 highest = 0
         with nogil:
             while done < total:
                 count = <int>min(copies.shape[0], total - done)
                 for i in range(count):
                     lanes[i] = Lane(0, first, 0, &copies[i, 0], 0, <u32 *>&limbs[i, 0], NULL, 0, 0)
-                    memcpy(lanes[i].word, &words[rows[done + i], 0], self.n)
-                    highest = max(highest, largest(lanes[i].word, self.n))
+                    copy(lanes[i].word, &words[rows[done + i], 0], self.n, &highest)
                     shift_out(&lanes[i], &base)
                 if highest >= self.q:
                     break
@@ -107,15 +112,15 @@ cdef class Kernel:
         cdef u8[:, ::1] copies = scratch(total, self.n)
         cdef u8[:, ::1] digits = scratch(total, length + base.window_digits)
         cdef Lane lanes[LANES]
-        cdef int i, count, highest = 0
+        cdef int i, count
+        cdef u8 highest = 0
         with nogil:
             while done < total:
                 count = <int>min(copies.shape[0], total - done)
                 for i in range(count):
                     scatter(&digits[i, 0], lead, radix, pick[done + i])
-                    memcpy(&digits[i, lead], &bodies[rows[done + i], 0], length - lead)
+                    copy(&digits[i, lead], &bodies[rows[done + i], 0], length - lead, &highest)
                     memset(&digits[i, length], 0, base.window_digits)
-                    highest = max(highest, largest(&digits[i, 0], length))
                     lanes[i] = Lane(
                         gather(&digits[i, 0], base.window_digits, radix), first, 0,
                         &copies[i, 0], base.window_digits, NULL, &digits[i, 0], 0, 0,

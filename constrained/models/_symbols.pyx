@@ -74,7 +74,7 @@ def unpack(const u8[:, ::1] rows, int bits, Py_ssize_t n):
     return result
 
 
-cdef inline void copy_bits(u8 *target, const u8 *source, int skip, Py_ssize_t bits) noexcept nogil:
+cdef wide copy_bits(u8 *target, const u8 *source, int skip, Py_ssize_t bits) noexcept nogil:
     """Copy the bits after the first `skip` (0 to 8), and end the last byte with zeros."""
     cdef Py_ssize_t size = bits // 8, i
     cdef u64 high = BYTES * <u8>(255 << skip)
@@ -139,6 +139,12 @@ cdef inline u64 keystream(u64 counter) noexcept nogil:
     return counter ^ counter >> 31
 
 
+cdef wide whiten_words(u8 *target, const u8 *source, Py_ssize_t count, u64 counter) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        store(target + 8 * i, 8, load(source + 8 * i, 8) ^ keystream(counter + i))
+
+
 def whiten(const u8[::1] data, u64 counter, Py_ssize_t size, bytes head=b""):
     """Return `head`, then the data filled up to `size` with zeros, XOR the keystream from `counter`."""
     require(head is not None and data.shape[0] <= size < 1LL << 40)
@@ -149,8 +155,7 @@ def whiten(const u8[::1] data, u64 counter, Py_ssize_t size, bytes head=b""):
     cdef const u8 *source = &data[0]
     cdef Py_ssize_t length = data.shape[0], i
     with nogil:
-        for i in range(length // 8):
-            store(target + 8 * i, 8, load(source + 8 * i, 8) ^ keystream(counter + i))
+        whiten_words(target, source, length // 8, counter)
         for i in range(length - length % 8, size):
             target[i] = <u8>(keystream(counter + i // 8) >> i % 8 * 8) ^ (source[i] if i < length else 0)
     return result
@@ -203,26 +208,24 @@ def rebase(const u8[:, ::1] numbers, u32 old, u32 new, Py_ssize_t size):
     return result, fits.view(np.bool_)
 
 
-cdef inline u32 count_span(const u8 *word, Py_ssize_t n, u8 first, u8 extent) noexcept nogil:
-    cdef u8 columns[16]  # bytes, so that the compiler adds them all at once
+cdef wide count_span(const u8 *word, Py_ssize_t n, u8 first, u8 extent, i64 *sum) noexcept nogil:
+    cdef u8 columns[64]  # bytes, so that the compiler adds them all at once
     cdef Py_ssize_t start = 0, i, j
-    cdef u32 total = 0
+    cdef unsigned short total
     while start + 64 <= n:
-        memset(columns, 0, 16)
-        for i in range(min((n - start) // 64, 63)):
-            for j in range(16):
-                columns[j] += <u8>(
-                    (<u8>(word[start + j] - first) <= extent)
-                    + (<u8>(word[start + j + 16] - first) <= extent)
-                    + (<u8>(word[start + j + 32] - first) <= extent)
-                    + (<u8>(word[start + j + 48] - first) <= extent)
-                )
+        memset(columns, 0, 64)
+        for i in range(min((n - start) // 64, 255)):
+            for j in range(64):
+                columns[j] += <u8>(word[start + j] - first) <= extent
             start += 64
-        for j in range(16):
+        total = 0
+        for j in range(64):
             total += columns[j]
+        sum[0] += total
+    total = 0
     for i in range(start, n):
         total += <u8>(word[i] - first) <= extent
-    return total
+    sum[0] += total
 
 
 def tally(const u8[:, ::1] words, const i64[::1] rows, bytes spans not None, i64 low, i64 high):
@@ -233,13 +236,13 @@ def tally(const u8[:, ::1] words, const i64[::1] rows, bytes spans not None, i64
     cdef const u8 *ends = spans
     cdef Py_ssize_t count = len(spans) // 2, row, i
     cdef i64 total
+    cdef u8 first, last
     with nogil:
         for row in range(rows.shape[0]):
             total = 0
             for i in range(count):
-                total += count_span(
-                    &words[rows[row], 0], words.shape[1], ends[2 * i], ends[2 * i + 1] - ends[2 * i]
-                )
+                first, last = ends[2 * i], ends[2 * i + 1]
+                count_span(&words[rows[row], 0], words.shape[1], first, last - first, &total)
             passes[row] = low <= total <= high
     return result
 
@@ -260,9 +263,24 @@ cdef inline i64 add_bytes(u64 x) noexcept nogil:
     return x * 0x0001000100010001ULL >> 48
 
 
+cdef wide count_packed(
+    const u8 *word, Py_ssize_t width, int bits, const u64 *terms, i64 *sum
+) noexcept nogil:
+    cdef Py_ssize_t whole = width // 8, start = 0, i
+    cdef u64 sums
+    while start < whole:
+        sums = 0
+        for i in range(start, min(start + 24, whole)):
+            sums += tally_bytes(load(word + 8 * i, 8), bits, terms)
+        sum[0] += add_bytes(sums)
+        start += 24
+    if width % 8:
+        sum[0] += add_bytes(tally_bytes(load(word + 8 * whole, width % 8), bits, terms))
+
+
 def tally_packed(const u8[:, ::1] rows, int bits, Py_ssize_t n, int members, i64 low, i64 high):
     """The same for packed rows of one or two bits a symbol. Bit s of `members` says if s counts."""
-    cdef Py_ssize_t width = rows.shape[1], whole = width // 8, row, start, i
+    cdef Py_ssize_t width = rows.shape[1], row
     require(1 <= bits <= 2 and 0 <= n <= 8 * width // bits)
     result = np.empty(rows.shape[0], np.bool_)
     cdef u8[::1] passes = result
@@ -272,18 +290,9 @@ def tally_packed(const u8[:, ::1] rows, int bits, Py_ssize_t n, int members, i64
     terms[2] = -<u64>((members ^ members >> 2) & 1)
     terms[3] = -<u64>((members ^ members >> 1 ^ members >> 2 ^ members >> 3) & 1)
     cdef i64 padding = (members & 1) * ((width + 7) // 8 * 64 // bits - n), total
-    cdef const u8 *word
-    cdef u64 sums
     with nogil:
         for row in range(rows.shape[0]):
-            word, total, start = &rows[row, 0], -padding, 0
-            while start < whole:
-                sums = 0
-                for i in range(start, min(start + 28, whole)):
-                    sums += tally_bytes(load(word + 8 * i, 8), bits, terms)
-                total += add_bytes(sums)
-                start += 28
-            if width % 8:
-                total += add_bytes(tally_bytes(load(word + 8 * whole, width % 8), bits, terms))
+            total = -padding
+            count_packed(&rows[row, 0], width, bits, terms, &total)
             passes[row] = low <= total <= high
     return result

@@ -74,3 +74,11 @@ static inline int lowest_bit(uint64_t x) {
 }
 
 #endif
+
+/* A function marked WIDE is also built for newer x86 processors, and the loader picks one. */
+#if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__clang__) && \
+    !defined(CONSTRAINED_PORTABLE)
+#define WIDE __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4"), flatten))
+#else
+#define WIDE
+#endif

@@ -11,6 +11,7 @@ ctypedef int64_t i64
 cdef extern from "machine.h" nogil:
     const u64 ONE "(UINT64_C(1) << 63)"  # a probability of 1
     const u64 BYTES "UINT64_C(0x0101010101010101)"
+    ctypedef void wide "WIDE void"  # as a return type: build for wider instructions too
     u64 scale(u64 a, u64 b)  # a * b // ONE
     u64 ratio(u64 a, u64 b)  # a * ONE // b, for a < 2 b and b <= ONE
     u64 load(const u8 *p, int size)  # little-endian
