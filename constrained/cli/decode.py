@@ -54,7 +54,7 @@ def _output_for(name: str) -> str:
 
 def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> int:
     from .. import pool
-    from ..pool.sniff import holds_reads, opens_record
+    from ..pool.sniff import holds_dna, holds_reads
 
     with (
         contextlib.closing(_contents(options, names)) as contents,
@@ -62,7 +62,7 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
     ):
         first = next(contents)
         files = itertools.chain([first], contents)
-        dna = options.format == "fasta" or opens_record(first.start)
+        dna = options.format == "fasta" or holds_dna(first.start)
         codec = codec_of(options, dna) if options.constraint else None
         sniffed = not (options.format or options.raw) and holds_reads(first.start, codec)
         if options.format != "fasta" and not sniffed:

@@ -39,7 +39,9 @@ def add_codec(parser: argparse.ArgumentParser, required: bool) -> None:
 def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="a file, or - for standard output")
     parser.add_argument("-f", "--force", action="store_true", help="overwrite the output")
-    parser.add_argument("-T", "--threads", type=int, metavar="N", help="0 for all cores (up to 4)")
+    parser.add_argument(
+        "-T", "--threads", type=int, metavar="N", help="0 for one a core (by default, up to 4)"
+    )
     parser.add_argument("-q", "--quiet", action="store_true", help="no progress and no summary")
 
 
@@ -63,9 +65,12 @@ def codec_of(options: argparse.Namespace, dna: bool = False) -> Codec:
         constraint = constraint_of(options)
         assert constraint
         alphabet = alphabet_of(constraint, options.alphabet, DNA if dna else "01")
-        n = options.n if options.n is not None else 200 if alphabet == DNA else 1024
         return Codec(
-            constraint, n, alphabet=alphabet, method=options.method, redundancy=options.redundancy
+            constraint,
+            options.n,
+            alphabet=alphabet,
+            method=options.method,
+            redundancy=options.redundancy,
         )
     except LimitError as error:  # asked for on the command line, so it is bad usage
         raise ParameterError(str(error)) from error

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..constraints.alphabet import DIGITS, Letters, as_symbols
+from ..constraints.alphabet import DIGITS, DNA, Letters, as_symbols
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import all_contain, bind
 from ..constraints.spec import as_constraint
@@ -29,8 +29,8 @@ class Codec:
 
     A codec that builds encodes every message. It never changes, so threads may share it.
 
-    By default it iterates if one redundant symbol is enough, else shapes if an exact model fits
-    the limits, else iterates with the least redundancy that fits.
+    By default n is 1024, or 200 over ACGT. It iterates if one redundant symbol is enough, else
+    shapes if an exact model fits the limits, else iterates with the least redundancy that fits.
 
     The methods take one sequence of symbols, or a 2-D batch with one a row, and answer in kind.
     A str is one sequence, in letters.
@@ -39,7 +39,7 @@ class Codec:
     def __init__(
         self,
         constraint: Constraint | str,
-        n: int = 1024,
+        n: int | None = None,
         *,
         alphabet: str | None = None,
         method: str | None = None,
@@ -50,16 +50,16 @@ class Codec:
     def _build(
         self,
         constraint: Constraint | str,
-        n: int,
+        n: int | None,
         alphabet: str | None,
         method: str | None,
         redundancy: int | None,
         advise: bool,
     ) -> None:
-        self.n = limits.whole("n", n, 1, limits.N)
         self.constraint = as_constraint(constraint)
         self.alphabet = alphabet_of(self.constraint, alphabet)
-        self.q = len(self.alphabet)
+        self.q, usual = len(self.alphabet), 200 if self.alphabet == DNA else 1024
+        self.n = limits.whole("n", usual if n is None else n, 1, limits.N)
         if method not in (None, *METHODS):
             raise ParameterError(f"method is 'iterate' or 'shape', not {method!r}")
         if redundancy is not None:

@@ -13,11 +13,12 @@ import numpy as np
 from .. import limits
 from ..constraints.part import Part, every
 from ..constraints.rule import Count, Probe
-from ..errors import LimitError
+from ..errors import LimitError, PluginError
 from ..models.automaton import Table
 from ..models.counting import Counting
 from ..models.model import Coder
 from . import markers
+from .fingerprint import noise
 from .iterate import Group, Iterate, Repair
 from .shape import Shape
 
@@ -154,7 +155,11 @@ class Planner:
 
 
 def own_group(part: Part) -> Group:
-    """The cases that the plugin wrote."""
+    """The cases that the plugin wrote. It may write none only if no word is invalid."""
+    if not part.cases:
+        constant = np.arange(part.q, dtype=np.uint8)[:, None].repeat(part.n, axis=1)
+        if not part.contains(np.vstack([constant, noise(16, part.n, part.q)])).all():
+            raise PluginError(f"the plugin {part.name} has invalid words, but no case or automaton")
     repairs = [
         Repair(part.name, part.compile(c.model), part.probe(c.test) if c.test else None)
         for c in part.cases

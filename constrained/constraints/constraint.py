@@ -62,12 +62,12 @@ class Constraint:
                 raise PluginError(f"{name_of(type(self))} keeps no attribute for its {name!r}")
             value = getattr(self, name)
             if parameter.kind is parameter.VAR_POSITIONAL:
-                arguments += map(values.write, value)
+                arguments += (values.write(each, parameter.annotation) for each in value)
                 continue
             by_name |= parameter.default is not parameter.empty
             by_name |= parameter.kind is parameter.KEYWORD_ONLY
             if value is not None or parameter.default is not None:
-                arguments.append(f"{name}=" * by_name + values.write(value))
+                arguments.append(f"{name}=" * by_name + values.write(value, parameter.annotation))
         return f"{name_of(type(self))}({', '.join(arguments)})"
 
 

@@ -1,5 +1,6 @@
 """The values in a spec, to text and back. Numbers are exact: 0.84 is 84/100."""
 
+import contextlib
 import json
 import numbers
 import re
@@ -25,7 +26,7 @@ def read(text: str, annotation: Any) -> Any:
             return text[1:-1] if text[0] == "'" else json.loads(text)
         except ValueError:
             raise ParameterError(f"{text!r} has a bad escape or a control character") from None
-    if "str" in kinds and not numeric:
+    if "str" in kinds and not numeric and not ("None" in kinds and text.lower() == "none"):
         return text
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
@@ -42,12 +43,14 @@ def read(text: str, annotation: Any) -> Any:
     return text
 
 
-def write(value: Any) -> str:
+def write(value: Any, annotation: Any = "") -> str:
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):
-        plain = re.fullmatch(BARE, value) and value.lower() not in _WORDS
-        return value if plain else json.dumps(value)
+        with contextlib.suppress(ParameterError):
+            if re.fullmatch(BARE, value) and read(value, annotation) == value:
+                return value
+        return json.dumps(value)
     if isinstance(value, Fraction) and value.denominator > 1 and 10**40 % value.denominator == 0:
         whole, part = divmod(int(abs(value) * 10**40), 10**40)
         return "-" * (value < 0) + f"{whole}.{part:040}".rstrip("0")

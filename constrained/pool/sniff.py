@@ -1,5 +1,7 @@
 """Telling reads from a stream, by their start."""
 
+import re
+
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, Letters
 from ..errors import Error
@@ -11,19 +13,20 @@ from ..stream.text import COMMENT, TextDecoder, looks_like_text
 START = 1 << 21  # bytes: more than any head takes, unless it is of a very sparse code
 
 
-def opens_record(start: bytes) -> bool:
-    """Whether this is FASTA or FASTQ."""
-    text = TextDecoder(start).decode(start[: 1 << 16]) if looks_like_text(start) else ""
-    return MARK not in text and COMMENT.sub("", text).lstrip().startswith((">", "@"))
+def _body(start: bytes) -> str:
+    """Text that has no stream header, less its comments. Else nothing."""
+    text = TextDecoder(start).decode(start) if looks_like_text(start) else ""
+    return "" if MARK in text else COMMENT.sub("", text).strip()
+
+
+def holds_dna(start: bytes) -> bool:
+    return bool(re.match(r"[>@]|[ACGTN\s]{16}", _body(start[: 1 << 16]), re.IGNORECASE))
 
 
 def holds_reads(start: bytes, codec: Codec | None) -> bool:
-    if opens_record(start):
+    if _body(start[: 1 << 16]).startswith((">", "@")):
         return not (codec and {">", "@"} & set(codec.alphabet))
-    if not (codec and codec.alphabet == DNA and looks_like_text(start)):
-        return False
-    text = TextDecoder(start).decode(start)
-    if MARK in text or not (body := COMMENT.sub("", text).strip()):
+    if not (codec and codec.alphabet == DNA and (body := _body(start))):
         return False
     layout = Layout(codec, text=True)  # one sequence a line: reads, unless a chunk opens there
     try:

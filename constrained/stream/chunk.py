@@ -12,7 +12,7 @@ import numpy as np
 import xxhash
 
 from .. import limits
-from ..errors import DamagedError, LimitError, ParameterError, VersionError
+from ..errors import DamagedError, LimitError, VersionError
 from ..models._symbols import whiten
 from .layout import Bytes, Layout
 
@@ -110,7 +110,7 @@ def read_head(layout: Layout, wire: Bytes) -> Head | None:
     if version != VERSION:
         raise VersionError(f"the stream has format version {version}; this release reads {VERSION}")
     if fingerprint != layout.codec._fingerprint:
-        raise ParameterError(f"wrong codec: the stream was not written with {layout.codec!r}")
+        raise DamagedError(f"wrong codec: the stream was not written with {layout.codec!r}")
     head = Head(*fields)
     symbols = head.words(layout) * layout.codec.n
     if head.length > limits.CHUNK or symbols > limits.CHUNK_SYMBOLS:

@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterator
 from typing import IO, TYPE_CHECKING, Any
 
 from ..codec.codec import Codec
-from ..errors import ParameterError
+from ..errors import Error, ParameterError
 from .buffer import as_bytes
 from .chunk import Chunk, Head, decode_chunk, head_span, read_head
 from .coders import Encoder, decoded
@@ -40,7 +40,7 @@ def open(
     if mode in ("r", "rb"):
         if raw and codec is None:
             raise ParameterError("a raw stream needs its codec")
-        return io.BufferedReader(Reader(file, codec, format, Workers(threads, executor)), 1)
+        return io.BufferedReader(Reader(file, codec, format, Workers(threads, executor)), 1 << 16)
     if mode not in ("w", "wb", "x", "xb", "a", "ab"):
         raise ParameterError(f"mode is 'rb', 'wb', 'xb' or 'ab', not {mode!r}")
     if codec is None:
@@ -65,7 +65,7 @@ class Writer(io.BufferedIOBase):
         return self._position
 
     def write(self, data: Any) -> int:
-        if not self._file:
+        if self._file is None:
             raise ValueError("write to a closed file")
         data = as_bytes(data)
         try:
@@ -81,9 +81,9 @@ class Writer(io.BufferedIOBase):
         file, self._file = self._file, None
         with self._stack:
             super().close()
-            for piece in self._encoder._pieces(None) if file else ():
-                assert file
-                write_all(file, piece)
+            if file is not None:
+                for piece in self._encoder._pieces(None):
+                    write_all(file, piece)
 
     def __exit__(self, *failure: Any) -> None:
         if failure[0]:
@@ -207,7 +207,7 @@ class Reader(io.RawIOBase):
         while stride > 1 and not found:
             position = chunk.position + stride * size
             self._file.seek(self._origin + position)
-            with contextlib.suppress(ParameterError):  # a later stream may have another codec
+            with contextlib.suppress(Error):  # a later stream may have another codec
                 there = read_head(layout, self._file.read(head_span(layout)))
                 expected = head.number + stride, head.offset + stride * head.length
                 if there and (there.number, there.offset) == expected:

@@ -58,7 +58,7 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
     written = f"{settings['spec']!r:.300} at n={settings['n']}"
     if given:
         if f"{given._fingerprint:08x}" != settings["fingerprint"]:
-            raise ParameterError(f"wrong codec: the data was written with {written}, not {given!r}")
+            raise DamagedError(f"wrong codec: the data was written with {written}, not {given!r}")
         return given
     try:
         keys = "n", "alphabet", "method", "redundancy"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 
 from ..codec.codec import Codec
-from ..errors import DamagedError, LimitError, ParameterError, VersionError
+from ..errors import DamagedError, LimitError, VersionError
 from .chunk import Head, decode_chunk, head_span, likely_heads, read_head
 from .layout import Layout
 from .segments import Segments
@@ -87,7 +87,7 @@ class _Finder:
 
     def _walk(self, layout: Layout, wire: mmap.mmap) -> None:
         def head_at(position: int) -> Head | None:
-            with contextlib.suppress(LimitError, ParameterError, VersionError):
+            with contextlib.suppress(DamagedError, LimitError, VersionError):
                 return read_head(layout, wire[position : position + head_span(layout)])
             return None
 

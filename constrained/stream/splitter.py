@@ -54,8 +54,8 @@ class Splitter:
                     junk
                     if finished
                     else DamagedError(
-                        "no header at byte 0: this is no stream, or its start is damaged, or it is "
-                        "raw and needs its codec (-c and -n)"
+                        "no header at byte 0: this is no stream, or its start is damaged. "
+                        "A raw stream, or bare reads, need their codec (-c and -n)."
                     )
                 )
             if not headed:

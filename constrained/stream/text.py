@@ -5,6 +5,7 @@ import io
 import re
 
 from ..constraints.alphabet import COMMENTS
+from .header import MARK
 
 SAMPLE = 256  # bytes that tell text from binary
 COMMENT = re.compile(f"[{COMMENTS}][^\n]*")
@@ -42,4 +43,4 @@ def looks_like_text(start: bytes, alphabet: str = "") -> bool:
     text = TextDecoder(start).decode(start[:SAMPLE])
     plain = re.sub(f"[{COMMENTS}>@][^\n]*", "", text)
     odd = sum(not (letter.isascii() or letter in alphabet + "\xa0") for letter in plain)
-    return not _CONTROLS.search(text) and 16 * odd <= len(plain)
+    return not _CONTROLS.search(text) and (MARK in text or 16 * odd <= len(plain))

@@ -26,26 +26,35 @@ IUPAC = {
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
+def _dna(motifs: tuple[str, ...]) -> bool:
+    return set("".join(motifs).upper()) <= IUPAC.keys()
+
+
 @attrs.frozen(init=False)
 class Avoid(Constraint):
     """None of the motifs occurs.
 
-    Over ACGT they may hold IUPAC codes, and `both` bans them from the other strand too.
+    Over ACGT they may hold IUPAC codes, and `both` bans them from the other strand too. Motifs
+    that could be DNA are read in upper case, unless `case` says to keep theirs.
     """
 
     name = "avoid"
     motifs: tuple[str, ...]
     both: bool
+    case: bool | None
+    _folded: bool = attrs.field(eq=False, repr=False)
 
-    def __init__(self, *motifs: str, both: bool = False) -> None:
+    def __init__(self, *motifs: str, both: bool = False, case: bool | None = None) -> None:
         if not motifs or not all(isinstance(motif, str) and motif for motif in motifs):
             raise ParameterError(f"give one or more motifs, each as a string, not {motifs!r}")
         flag("both", both)
-        self.__attrs_init__(tuple(sorted(set(motifs))), both)
+        flag("case", case or False)
+        kept = {motif.upper() for motif in motifs} if _dna(motifs) and not case else set(motifs)
+        self.__attrs_init__(tuple(sorted(kept)), both, case or None, kept != set(motifs))
 
     @property
     def default_alphabet(self) -> str | None:
-        return "ACGT" if set("".join(self.motifs).upper()) <= IUPAC.keys() else None
+        return "ACGT" if _dna(self.motifs) else None
 
     def rule(self, n: int, alphabet: str) -> Rule:
         patterns = self._patterns(alphabet)
@@ -79,6 +88,8 @@ class Avoid(Constraint):
         dna = sorted(alphabet.upper()) == list("ACGT")
         if self.both and not dna:
             raise ParameterError(f"both strands exist over ACGT, not over {alphabet}")
+        if self._folded and len(set(alphabet.upper())) < len(alphabet):
+            raise ParameterError("this alphabet tells upper from lower case, so add case=true")
         spelling = {letter.swapcase(): letter for letter in alphabet if letter.isascii()}
         spelling |= {letter: letter for letter in alphabet}
         patterns = []
