@@ -1,6 +1,7 @@
 """The limits that bound the time and memory which an input can claim.
 
-Stored data may sit right at a limit, so a limit may rise but never fall.
+Stored data may sit right at a limit, so none may fall. TRANSITIONS, TABLE, MARKERS and MEAN_STEPS
+also decide which cases a codec gets, so they are part of the format and may not rise either.
 """
 
 import operator

@@ -8,7 +8,7 @@ import numpy as np
 
 from .codec.codec import METHODS, Codec
 from .codec.iterate import Group, sort
-from .codec.plan import Planner, own_group
+from .codec.plan import own_group
 from .constraints.alphabet import spell
 from .constraints.constraint import Constraint, alphabet_of, parts_of
 from .constraints.part import Part, bind
@@ -20,6 +20,7 @@ from .models.arrays import Flags, Symbols
 __all__ = ["ConformanceError", "check_constraint"]
 
 EXHAUSTIVE = 1 << 14  # up to this many words, every one is tried
+SLOWEST = 32  # where iterate may take more steps a word, long words are only shaped
 BATCH = 32  # words in one of hypothesis's examples
 
 
@@ -83,8 +84,6 @@ class _Trial:
         self.n, self.q, self.alphabet = n, len(alphabet), alphabet
         self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
-        for part in self.parts:
-            Planner([part]).own_markers(1)
         for method in METHODS:
             try:
                 self.codecs.append(Codec(constraint, n, alphabet=alphabet, method=method))
@@ -95,8 +94,10 @@ class _Trial:
         if self.q**self.n <= EXHAUSTIVE:
             self.check(np.array([*itertools.product(range(self.q), repeat=self.n)], np.uint8), True)
             return
+        if len(self.codecs) > 1 and self.q ** (self.codecs[0].redundancy or 0) > SLOWEST:
+            del self.codecs[0]
         try:
-            from hypothesis import HealthCheck, given, settings
+            from hypothesis import HealthCheck, Phase, given, settings
             from hypothesis import strategies as st
         except ImportError:
             raise MissingExtraError("checking long words needs: pip install hypothesis") from None
@@ -106,6 +107,7 @@ class _Trial:
             derandomize=True,
             database=None,
             deadline=None,
+            phases=[Phase.generate],
             report_multiple_bugs=False,
             suppress_health_check=list(HealthCheck),
         )

@@ -60,8 +60,8 @@ def longest(q: int) -> int:
     return next(length for length in itertools.count() if q ** (length + 1) > limits.MARKERS)
 
 
-def chosen(markers: Sequence[Sequence[Sequence[int]]], q: int, redundancy: int) -> Markers:
-    """The markers that a plugin chose for each of its cases. Raises if they clash."""
+def longest_of(markers: Sequence[Sequence[Sequence[int]]], q: int) -> int:
+    """The length of the longest of the markers that a plugin chose. Raises if they clash."""
     flat = [tuple(limits.whole("a symbol", s, 0) for s in m) for owned in markers for m in owned]
     for marker in flat:
         if not 0 < len(marker) <= longest(q) or max(marker) >= q:
@@ -71,7 +71,12 @@ def chosen(markers: Sequence[Sequence[Sequence[int]]], q: int, redundancy: int) 
     for first, second in itertools.pairwise(sorted(marker[::-1] for marker in flat)):
         if second[: len(first)] == first:
             raise PluginError(f"the markers {first[::-1]} and {second[::-1]} clash")
-    length = max([redundancy, *map(len, flat)])
+    return max(map(len, flat), default=0)
+
+
+def chosen(markers: Sequence[Sequence[Sequence[int]]], q: int, redundancy: int) -> Markers:
+    """The markers that a plugin chose for each of its cases."""
+    length = max(redundancy, longest_of(markers, q))
 
     def span(marker: Sequence[int]) -> range:
         size = q ** (length - len(marker))

@@ -57,7 +57,7 @@ class Planner:
             if not own_markers:
                 owned = markers.dealt(wanted, self.n, self.q, redundancy)
             else:
-                owned = self.own_markers(redundancy)
+                owned = markers.chosen([c.markers for c in self.parts[0].cases], self.q, redundancy)
                 if owned.length > self.n or any(owned.share(i) < w for i, w in enumerate(wanted)):
                     continue
             if owned:
@@ -70,16 +70,11 @@ class Planner:
     def offers(self) -> Iterator[tuple[list[Group], bool]]:
         """Sets of cases, in order of preference, and whether each keeps the plugin's markers."""
         if len(self.parts) == 1 and (cases := self.parts[0].cases):
-            self.own_markers(1)  # a clash is a fault, whether or not they come to be used
             yield self._own, all(len(case.markers) for case in cases)
         if self._pooled is not None:
             yield self._pooled, False
         if self.merges and self._merged is not None:
             yield self._merged, False
-
-    def own_markers(self, redundancy: int) -> markers.Markers:
-        with self.parts[0].blamed():
-            return markers.chosen([c.markers for c in self.parts[0].cases], self.q, redundancy)
 
     @functools.cached_property
     def valid(self) -> Coder | None:
@@ -160,6 +155,8 @@ def own_group(part: Part) -> Group:
         constant = np.arange(part.q, dtype=np.uint8)[:, None].repeat(part.n, axis=1)
         if not part.contains(np.vstack([constant, noise(16, part.n, part.q)])).all():
             raise PluginError(f"the plugin {part.name} has invalid words, but no case or automaton")
+    with part.blamed():  # a clash is a fault, whether or not these markers come to be used
+        markers.longest_of([case.markers for case in part.cases], part.q)
     repairs = [
         Repair(part.name, part.compile(c.model), part.probe(c.test) if c.test else None)
         for c in part.cases

@@ -9,7 +9,8 @@ import numpy as np
 from ..models.arrays import Flags, Numbers, Packed
 from . import erasure
 
-GUESSES = 64  # at most, for each way of guessing which oligos are wrong
+GUESSES = 64  # among the payloads that contest an index
+ROWS_SOLVED = 1 << 21  # in all, while leaving out one suspect at a time
 
 
 class Found(NamedTuple):
@@ -49,7 +50,7 @@ def solutions(count: int, found: Found) -> Iterator[Packed]:
         if len(numbers) > first[1]:
             wrong = erasure.suspects(count, numbers, rows, first[1])
             together = len(numbers) - len(wrong) >= count
-            for dropped in [wrong] * together + list(wrong[::-1][:GUESSES]):
+            for dropped in [wrong] * together + list(wrong[::-1][: ROWS_SOLVED // count]):
                 yield from solved(np.delete(numbers, dropped), np.delete(rows, dropped, axis=0))
     contested = np.flatnonzero(rivals > 1)
     choices = itertools.product(*(range(rivals[row]) for row in contested))

@@ -67,7 +67,7 @@ def solve(count: int, numbers: Numbers, rows: Packed) -> tuple[Packed, int] | No
 
 
 def suspects(count: int, numbers: Numbers, rows: Packed, used: int) -> Numbers:
-    """Which of the first `used` rows could explain how the spare rows differ from the solution.
+    """Which rows could explain how the spare ones differ from what the first `used` predict.
 
     The difference is a sum: each wrong row's error, times its influence on the spare rows. So once
     the difference is eliminated from the spare rows, a wrong row has no influence left on them.
@@ -80,7 +80,8 @@ def suspects(count: int, numbers: Numbers, rows: Packed, used: int) -> Numbers:
         return extend(solution[0], max(0, int(numbers[spare].max()) + 1 - count))[numbers[spare]]
 
     units = (np.eye(used, min(WIDEST, used - at), -at, np.uint8) for at in range(0, used, WIDEST))
-    matrix = np.hstack([predicted(rows[:used]) ^ rows[spare], *map(predicted, units)])
+    own = np.eye(len(rows[spare]), dtype=np.uint8)
+    matrix = np.hstack([predicted(rows[:used]) ^ rows[spare], *map(predicted, units), own])
     times = _products()
     for column in range(rows.shape[1]):
         if (live := np.flatnonzero(matrix[:, column])).size:

@@ -110,7 +110,10 @@ def _identify(sifter: Sifter) -> tuple[Manifest, Found]:
             f"{m.length:,} bytes ({m.digest[:4].hex()})" for m in [manifest, *rivals]
         )
         raise DamagedError(f"the reads mix the pools of different files: {files}. Separate them.")
-    return manifest, found.where(found.numbers < FIRST_DATA + manifest.data_oligos)
+    inside = found.numbers < FIRST_DATA + manifest.data_oligos
+    if found.votes[~inside].sum() * MINORITY > found.votes[inside].sum():
+        raise DamagedError("the reads mix the pools of different files, and one is incomplete")
+    return manifest, found.where(inside)
 
 
 def _manifests(found: Found, size: int) -> list[tuple[Manifest, int]]:
@@ -155,10 +158,10 @@ def _assemble(manifest: Manifest, found: Found) -> tuple[bytes, int]:
     ]
     present = [block.distinct for block in blocks]
 
-    def lacking(missing: int) -> TruncatedError:
+    def lacking(missing: int, why: str = "") -> TruncatedError:
         written = manifest.data_oligos + manifest.copies * pieces(manifest.size)
         return TruncatedError(
-            f"found {total:,} of the pool's {written:,} oligos; at least {missing:,} more "
+            f"found {total:,} of the pool's {written:,} oligos{why}; at least {missing:,} more "
             f"{'is' if missing == 1 else 'are'} needed. Add more reads."
         )
 
@@ -171,7 +174,7 @@ def _assemble(manifest: Manifest, found: Found) -> tuple[bytes, int]:
             if manifest.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
                 break
         else:
-            raise lacking(1)
+            raise lacking(1, ", but some are wrong")
         parts.append(data[:-CHECKSUM_SIZE])
         given = block.where(block.numbers < count)
         repaired += count - int((source[given.numbers] == given.payloads).all(axis=1).sum())

@@ -96,9 +96,10 @@ def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
             continue
         first = line[0]
         if owed:
-            if len(line) <= owed:
-                owed -= len(line)
-            elif first not in COMMENTS:
+            quality = line.replace(" ", "")  # it may open with any character, even a comment's
+            if first in COMMENTS and (len(line) > owed or quality != line):
+                continue
+            if (owed := owed - len(quality)) < 0:
                 raise DamagedError(f"line {number:,}: the FASTQ quality does not fit its sequence")
         elif first in openers or (first == "+" and title.startswith("@")):
             if title:

@@ -33,13 +33,14 @@ def require_codec(codec: object) -> Codec:
 
 @functools.cache
 def block_for(radix: int) -> tuple[int, int]:
-    """The fewest bytes that fill their digits to 99.2%, and how many digits that is."""
-    size = digits = 0
+    """The fewest bytes that fill their digits to 99.5%, and how many digits that is."""
+    size, digits, power = 0, 0, 1
     while True:
         size += 1
-        while radix**digits < 256**size:
-            digits += 1
-        if radix ** (124 * digits) <= 256 ** (125 * size):
+        while power < 256**size:
+            digits, power = digits + 1, power * radix
+        near = 199 * (power.bit_length() - 1) <= 1600 * size  # spares most of the huge powers
+        if near and power**199 <= 1 << 1600 * size:
             return size, digits
 
 

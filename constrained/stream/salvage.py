@@ -114,7 +114,8 @@ class _Finder:
             or (before and (before[0].last or before[0].checksum != head.previous))
             or (after and after[0].previous != head.checksum)
         )
-        if newest and (foreign or same) and (newest.last or (foreign and head.number == 0)):
+        opens = head.number == 0
+        if newest and ((newest.last or opens) if foreign else (same and newest.last and opens)):
             self.streams.append(stream := {})
         else:
             self.flawed |= head.number != (newest.number + 1 if newest else 0) or bool(foreign)

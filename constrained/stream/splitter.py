@@ -4,13 +4,13 @@ from collections.abc import Generator, Iterator
 
 from ..codec.codec import Codec
 from ..errors import DamagedError, Error, TruncatedError
-from .buffer import Buffer, Waiting
+from .buffer import Buffer, T, Waiting
 from .chunk import BEFORE_FIRST, Chunk, Head, head_span, read_head
 from .header import MAGIC
 from .layout import Layout
 from .source import Source, TextWire
 
-Chunks = Generator[Chunk | None, None, None]  # None asks for more input
+Chunks = Generator[Chunk | None, None, T]  # None asks for more input
 
 
 class Splitter:
@@ -33,52 +33,58 @@ class Splitter:
         before = Head(False, head.number - 1, 0, head.offset, 0, head.previous)
         self._events = self._streams((layout, before))
 
-    def _streams(self, within: tuple[Layout, Head] | None = None) -> Chunks:
-        source, finished = self._source, None  # the layout of the stream before
-        if within:
-            yield from self._chunks(*within)
-            finished = within[0]
+    def _streams(self, within: tuple[Layout, Head] | None = None) -> Chunks[None]:
+        source = self._source
+        ended = (within[0], (yield from self._chunks(*within))) if within else None
         while True:
-            end = finished and finished.place(source.wire.position)
-            junk = DamagedError(f"trailing junk after the end of the stream, at {end}")
-            raw_before = source.wire is source.raw and source.raw.position
-            if not (begun := (yield from source.begin())):
-                if not finished:
-                    raise TruncatedError("the input holds no stream: it is empty, or only comments")
-                if raw_before and source.raw.position > raw_before:
-                    raise junk
-                return
-            layout, headed = begun
+            start, position = source.wire, source.wire.position
+            begun = yield from source.begin()
+            layout, headed = begun or (None, False)
+            if ended and not headed:
+                if not begun and (start is not source.raw or start.position == position):
+                    return
+                yield from self._after(*ended, layout, position)
+            elif not begun:
+                raise TruncatedError("the input holds no stream: it is empty, or only comments")
             if not layout:
-                raise (
-                    junk
-                    if finished
-                    else DamagedError(
-                        "no header at byte 0: this is no stream, or its start is damaged. "
-                        "A raw stream, or bare reads, need their codec (-c and -n)."
-                    )
+                raise DamagedError(
+                    "no header at byte 0: this is no stream, or its start is damaged. "
+                    "A raw stream, or bare reads, need their codec (-c and -n)."
                 )
-            if not headed:
-                whole = yield from source.wire.fill(head_span(layout))
-                if not read_head(layout, source.wire.peek(head_span(layout))):
-                    if finished:
-                        raise junk
-                    if whole:
-                        raise DamagedError(
-                            f"no chunk at {layout.place(0)}: {layout.codec!r} is the wrong codec, "
-                            "or the stream is damaged at its start"
-                        )
-            yield from self._chunks(layout, BEFORE_FIRST)
-            finished = layout
+            if (
+                not headed
+                and (yield from source.wire.fill(head_span(layout)))
+                and not (yield from self._head(layout))
+            ):
+                raise DamagedError(
+                    f"no chunk at {layout.place(0)}: {layout.codec!r} is the wrong codec, "
+                    "or the stream is damaged at its start"
+                )
+            ended = layout, (yield from self._chunks(layout, BEFORE_FIRST))
 
-    def _chunks(self, layout: Layout, before: Head) -> Chunks:
+    def _after(self, old: Layout, last: Head, new: Layout | None, position: int) -> Waiting[None]:
+        """Raise, unless what follows a stream without a header is a raw stream."""
+        alike = old.text == isinstance(self._source.wire, TextWire)
+        head = (yield from self._head(new or old)) if new or alike else None
+        if head and head.number and head == last:
+            raise DamagedError(f"chunk {head.number} is repeated, at {old.place(position)}")
+        if not (head and new):
+            raise DamagedError(
+                f"trailing junk after the end of the stream, at {old.place(position)}"
+            )
+
+    def _head(self, layout: Layout) -> Waiting[Head | None]:
+        yield from self._source.wire.fill(head_span(layout))
+        return read_head(layout, self._source.wire.peek(head_span(layout)))
+
+    def _chunks(self, layout: Layout, before: Head) -> Chunks[Head]:
         wire = self._source.wire
         while not before.last:
             number, position = before.number + 1, wire.position
             where = layout.place(position)
             if not (yield from wire.fill(head_span(layout))):
                 raise self._cut(layout, number, len(wire))
-            if not (head := read_head(layout, wire.peek(head_span(layout)))):
+            if not (head := (yield from self._head(layout))):
                 yield from wire.fill(len(MAGIC))
                 if wire.peek(len(MAGIC)) == MAGIC:
                     raise self._cut(layout, number, 0)
@@ -96,15 +102,16 @@ class Splitter:
                 raise self._cut(layout, number, len(wire))
             yield Chunk(layout, head, wire.take(size), position)
             before = head
+        return before
 
     def _disorder(self, layout: Layout, head: Head, number: int) -> Waiting[str]:
         """Name what became of chunk `number`, by a look at the chunk after the one in its place."""
         if head.number < number:
             return f"chunk {head.number} is repeated"
         wire, size = self._source.wire, head.wire_size(layout)
-        yield from wire.fill(size + head_span(layout))
+        yield from wire.fill(size)
         wire.take(size)
-        following = read_head(layout, wire.peek(head_span(layout)))
+        following = yield from self._head(layout)
         if following and number <= following.number < head.number:
             return f"chunks {number} and {head.number} are swapped"
         return f"chunk {number} is missing"

@@ -90,5 +90,5 @@ def read_frame(packed, code, size):
 def block_of(radix):
     for block in count(1):
         span = next(d for d in count(1) if radix**d >= 256**block)
-        if radix ** (124 * span) <= 256 ** (125 * block):
+        if radix ** (199 * span) <= 256 ** (200 * block):
             return block, span

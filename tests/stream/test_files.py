@@ -1,0 +1,127 @@
+import errno
+import io
+import os
+import random
+
+import pytest
+
+import constrained
+from constrained import DamagedError, ParameterError, TruncatedError
+from constrained.stream.layout import Layout
+
+from ..helpers import codec, noise
+
+CODE, DATA = codec("binary(eps=4)", 64), noise(20_000)
+
+
+class Trickle(io.RawIOBase):
+    """A pipe that moves a few bytes at a time, and is full after `room` of them."""
+
+    def __init__(self, data=b"", room=1 << 30):
+        self.data, self.room = io.BytesIO(data), room
+
+    def readinto(self, buffer):
+        return self.data.readinto(memoryview(buffer)[:7])
+
+    def write(self, data):
+        if self.data.tell() > self.room:
+            raise OSError(errno.ENOSPC, "full")
+        return self.data.write(data[:7])
+
+
+def test_paths_and_modes(tmp_path):
+    path = tmp_path / "a.cst"
+    for mode, part in ("xb", b"old"), ("wb", b"one\n"), ("ab", b"two\n"):
+        with constrained.open(path, mode, CODE) as file:
+            assert file.write(part) == file.tell() == len(part)
+    with io.TextIOWrapper(constrained.open(path)) as text:
+        assert list(text) == ["one\n", "two\n"]
+    with pytest.raises(FileExistsError):
+        constrained.open(path, "xb", CODE)
+    with pytest.raises(ValueError, match="closed"):
+        file.write(b"late")
+    assert os.listdir(tmp_path) == ["a.cst"]
+
+
+@pytest.mark.parametrize(
+    "mode, options", [("rt", {}), ("wb", {}), ("rb", {"raw": True}), ("rb", {"format": "x"})]
+)
+def test_bad_arguments(mode, options):
+    with pytest.raises(ParameterError):
+        constrained.open(io.BytesIO(), mode, **options)
+
+
+@pytest.mark.parametrize("mode", ["wb", "ab"])
+def test_a_failed_block_leaves_a_path_as_it_was(tmp_path, mode):
+    (path := tmp_path / "a.cst").write_bytes(b"precious")
+    with (
+        pytest.raises(KeyboardInterrupt),
+        constrained.open(path, mode, CODE, chunk_size=99) as file,
+    ):
+        file.write(DATA)
+        raise KeyboardInterrupt
+    assert path.read_bytes() == b"precious" and os.listdir(tmp_path) == ["a.cst"]
+
+
+def test_a_failed_block_leaves_a_file_with_no_end():
+    target = io.BytesIO()
+    with pytest.raises(KeyError), constrained.open(target, "wb", CODE, chunk_size=99) as file:
+        file.write(DATA)
+        raise KeyError
+    with pytest.raises(TruncatedError):
+        constrained.decode(target.getvalue())
+
+
+def test_short_reads_and_writes():
+    with constrained.open(pipe := Trickle(), "wb", CODE, chunk_size=999) as file:
+        file.write(DATA)
+    assert pipe.data.getvalue() == constrained.encode(DATA, CODE, chunk_size=999)
+    with constrained.open(Trickle(pipe.data.getvalue())) as file:
+        assert not file.seekable() and file.read() == DATA
+
+
+def test_after_a_failed_write_nothing_more_is_taken():
+    file = constrained.open(Trickle(room=500), "wb", CODE, chunk_size=99, threads=1)
+    with pytest.raises(OSError, match="full"):
+        file.write(DATA)
+    assert file.closed
+
+
+@pytest.mark.parametrize("format", ["packed", "text"])
+def test_seeking_in_concatenated_streams(format):
+    parts = [
+        (DATA, CODE, 300),
+        (b"", CODE, 9),
+        (DATA[:5000], codec("runs(3)", 50), 100),
+        (DATA, CODE, 300),
+    ]
+    blob = b"".join(constrained.encode(d, c, format=format, chunk_size=s) for d, c, s in parts)
+    plain, dice = io.BytesIO(b"".join(part[0] for part in parts)), random.Random(0)
+    (source := io.BytesIO(b"prefix" + blob)).seek(6)
+    with constrained.open(source) as file:
+        for _ in range(40):
+            whence = dice.choice([0, 0, 1, 2])
+            offset = dice.randrange(46_000) - [0, plain.tell(), 45_000][whence]
+            size = dice.choice([0, 1, 700, 3000])
+            assert file.seek(offset, whence) == plain.seek(offset, whence)
+            assert file.read(size) == plain.read(size) and file.tell() == plain.tell()
+        file.seek(0)
+        assert file.read() == plain.getvalue()
+
+
+def test_a_seek_decodes_only_what_it_needs(monkeypatch):
+    blob = bytearray(constrained.encode(DATA * 5, CODE, chunk_size=1000))
+    blob[5000:50_000] = bytes(45_000)
+    decoded, decode = [], Layout.decode
+    monkeypatch.setattr(
+        Layout, "decode", lambda s, wire, n: decoded.append(len(wire)) or decode(s, wire, n)
+    )
+    with constrained.open(io.BytesIO(blob)) as file:
+        file.seek(80_000)
+        assert file.read(10) == DATA[:10]
+        assert sum(decoded) < 1500
+        assert file.seek(0, os.SEEK_END) == 100_000
+        file.seek(0)
+        for _ in range(2):  # and the second try must not look like the end of the file
+            with pytest.raises(DamagedError, match="chunk 4"):
+                file.read()

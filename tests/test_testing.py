@@ -1,0 +1,92 @@
+"""The conformance kit catches a plugin that is broken in each way, and shows where."""
+
+import re
+
+import attrs
+import pytest
+
+from constrained import Automaton, Case, Constraint, Memoryless, Rule
+from constrained.codec.shape import Shape
+from constrained.testing import ConformanceError, check_constraint
+
+from .helpers import Light, plugin
+
+LENGTHS = pytest.mark.parametrize("n", [12, 120])
+
+
+def light(slack=0, **case):
+    """At most 2n/3 ones. The model's stated worst word has `slack` more ones than the true one."""
+
+    def rule(n):
+        most = 2 * n // 3
+        model = Memoryless((n - most - 1, most + 1), (n - most - 1 - slack, most + 1 + slack))
+        return Rule(lambda words: words.sum(axis=1) <= most, [Case(model, **case)])
+
+    return plugin(rule)
+
+
+def counter_example(constraint, n, cause):
+    with pytest.raises(ConformanceError, match=cause) as caught:
+        check_constraint(constraint, n)
+    return re.search(r"Counter-example: (\d+)", str(caught.value))[1]
+
+
+@LENGTHS
+def test_a_sound_plugin_passes(n):
+    assert check_constraint(light(), n, examples=10) is None
+
+
+@LENGTHS
+def test_cases_that_miss_the_boundary(n):
+    broken = light(test=lambda words: words.sum(axis=1) > 2 * n // 3 + 1)
+    assert counter_example(broken, n, "no case covers").count("1") == 2 * n // 3 + 1
+
+
+@LENGTHS
+def test_a_need_that_is_understated_by_one_symbol(n):
+    assert counter_example(light(slack=1), n, "understated").count("1") == 2 * n // 3 + 1
+
+
+@pytest.mark.parametrize("markers", [[(1,), (1, 1)], [(1, 0)]])
+def test_markers_that_clash(markers):
+    with pytest.raises(ConformanceError, match="clash"):
+        check_constraint(light(markers=markers), 12)
+
+
+@LENGTHS
+@pytest.mark.parametrize("slip, cause", [(1, "accepts an invalid"), (-1, "rejects a valid")])
+def test_an_automaton_that_disagrees_with_the_test(n, slip, cause):
+    most = 2 * n // 3
+    automaton = Automaton(0, lambda total, symbol: total + symbol, lambda t: t <= most + slip)
+    broken = plugin(lambda n: Rule(lambda words: words.sum(axis=1) <= most, automaton=automaton))
+    assert counter_example(broken, n, cause).count("1") == most + (slip > 0)
+
+
+def test_a_test_that_depends_on_the_batch_and_so_breaks_round_trips():
+    def rule(n):
+        return attrs.evolve(
+            Light(8).rule(n, "01"), contains=lambda w: w.sum(axis=1) <= 8 + (len(w) == 1) * 4
+        )
+
+    assert counter_example(plugin(rule), 12, "depends on the batch").count("1") > 8
+
+
+@LENGTHS
+def test_a_round_trip_that_fails(n, monkeypatch):
+    decode = Shape.decode
+    monkeypatch.setattr(Shape, "decode", lambda self, words: decode(self, words[::-1].copy()))
+    assert len(counter_example("runs(4)", n, "round trip fails")) == n
+
+
+def test_a_spec_that_cannot_be_read_back():
+    @attrs.frozen
+    class Listed(Constraint):
+        levels: list
+
+    with pytest.raises(ConformanceError, match="cannot be read back"):
+        check_constraint(Listed([1, 2]))
+
+
+def test_nothing_checked_is_no_pass():
+    with pytest.raises(ConformanceError, match="gave no code"):
+        check_constraint("binary(eps=0)", [5, 7])
