@@ -8,6 +8,7 @@ constrained decode damaged.cst --salvage -o FILE
 
 import argparse
 import contextlib
+import io
 import itertools
 import os
 from collections.abc import Generator, Iterator
@@ -54,14 +55,18 @@ def _output_for(name: str) -> str:
 
 def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> int:
     from .. import pool
+    from ..pool.records import Peeked
     from ..pool.sniff import holds_dna, holds_reads
 
     with (
         contextlib.closing(_contents(options, names)) as contents,
         target(output_name, names, options.force, binary=True) as output,
     ):
-        first = next(contents)
-        files = itertools.chain([first], contents)
+        opening = [next(contents)]
+        while not opening[-1].start and (following := next(contents, None)):  # an empty lane
+            opening[-1] = Peeked(io.BytesIO(), 1)
+            opening.append(following)
+        first, files = opening[-1], itertools.chain(opening, contents)
         dna = options.format == "fasta" or holds_dna(first.start)
         codec = codec_of(options, dna) if options.constraint else None
         sniffed = not (options.format or options.raw) and holds_reads(first.start, codec)

@@ -11,7 +11,7 @@ from ..models.arrays import Symbols
 DNA = "ACGT"
 DIGITS = (string.digits + string.ascii_letters + "".join(map(chr, range(0x100, 0x1C2))))[:256]
 COMMENTS = "#;"
-BLANKS = " \t\n\r\f\v\xa0\ufeff"
+BLANKS = " \t\n\r\f\v\xa0"
 
 
 def checked(alphabet: Any) -> str:

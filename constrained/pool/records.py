@@ -109,7 +109,7 @@ def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
         elif first in COMMENTS:
             header = line if line.startswith(MARK) else header
         else:
-            if " " in line or ";" in line or "#" in line or "\t" in line or "\xa0" in line:
+            if " " in line or ";" in line or "#" in line:
                 line = "".join(COMMENT.sub("", line).split())
             if not title:
                 yield number, header, line

@@ -4,7 +4,7 @@ import codecs
 import io
 import re
 
-from ..constraints.alphabet import COMMENTS
+from ..constraints.alphabet import BLANKS, COMMENTS
 from .header import MARK
 
 SAMPLE = 256  # bytes that tell text from binary
@@ -24,7 +24,7 @@ def encoding_of(start: bytes) -> str:
 
 
 class TextDecoder:
-    """Bytes to text with plain newlines.
+    """Bytes to text with plain newlines and spaces.
 
     Bytes that are not UTF-8 become U+FFFD, which is no letter. So a legacy code page does no harm
     in a comment, and is an error in a word.
@@ -35,12 +35,15 @@ class TextDecoder:
         self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
 
     def decode(self, data: bytes, final: bool = False) -> str:
-        return self._decoder.decode(data, final).replace("\ufeff", "").replace("\x1a", "")
+        text = self._decoder.decode(data, final).replace("\ufeff", "").replace("\x1a", "")
+        for blank in BLANKS.replace("\n", ""):
+            text = text.replace(blank, " ")
+        return text
 
 
 def looks_like_text(start: bytes, alphabet: str = "") -> bool:
     """Whether input that opens with these bytes is text, rather than packed words."""
     text = TextDecoder(start).decode(start[:SAMPLE])
     plain = re.sub(f"[{COMMENTS}>@][^\n]*", "", text)
-    odd = sum(not (letter.isascii() or letter in alphabet + "\xa0") for letter in plain)
+    odd = sum(not (letter.isascii() or letter in alphabet) for letter in plain)
     return not _CONTROLS.search(text) and (MARK in text or 16 * odd <= len(plain))

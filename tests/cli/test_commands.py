@@ -76,7 +76,9 @@ def test_a_pool_and_its_reads(cli):
         file(name).write_bytes(
             gzip.compress("".join(f"@r\n{r}\n+\n{'F' * 200}\n" for r in reads).encode())
         )
-    status, _, report = cli("decode", "R1.fq.gz", "R2.fq.gz", "-c", DNA, "-n", 200, "-o", "c")
+    status, _, report = cli(
+        "decode", os.devnull, "R1.fq.gz", "R2.fq.gz", "-c", DNA, "-n", 200, "-o", "c"
+    )
     assert status == 0 and "8 repaired" in report and file("c").read_bytes() == DATA
 
 
