@@ -42,17 +42,19 @@ def check_constraint(
     methods make round trips. Short words are all tried, and longer ones are drawn by hypothesis.
 
     `n` is the word length, or several. By default: three short ones, 64 and 201. A length that the
-    constraint refuses, or at which no code exists, is passed over, but one must give a code.
+    constraint refuses, or at which no code exists, is passed over, but one must give a code,
+    and some word must be invalid.
     """
     constraint = as_constraint(constraint)
     letters = alphabet_of(constraint, alphabet)
     if n is None:
         short = max(k for k in range(1, 15) if len(letters) ** k <= EXHAUSTIVE)
         n = sorted({max(2, short // 2), max(2, short - 1), max(2, short), 64, 201})
-    built, refusal = 0, "no n was given"
+    built, rejects, refusal, where = 0, False, "no n was given", ""
     try:
         _check_spec(constraint)
         for length in n if isinstance(n, Iterable) else [n]:
+            where = f" (at n={length})"
             try:
                 trial = _Trial(constraint, length, letters)
             except (ValueError, LimitError) as error:
@@ -60,10 +62,16 @@ def check_constraint(
                 continue
             trial.run(examples)
             built, refusal = built + len(trial.codecs), trial.refusal or refusal
+            rejects |= trial.rejects
     except PluginError as error:
-        raise ConformanceError(str(error)) from error
+        raise ConformanceError(str(error) + where * (" at n=" not in str(error))) from error
     if not built:
         raise ConformanceError(f"{constraint} gave no code at any n that was tried: {refusal}")
+    if not rejects:
+        raise ConformanceError(
+            f"{constraint} rejected no word at any n that was tried. Symbols are numbers, not "
+            "letters, and `step` rejects by returning None."
+        )
 
 
 def _check_spec(constraint: Constraint) -> None:
@@ -83,6 +91,7 @@ class _Trial:
     def __init__(self, constraint: Constraint, n: int, alphabet: str) -> None:
         self.n, self.q, self.alphabet = n, len(alphabet), alphabet
         self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
+        self.rejects = False
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
         for method in METHODS:
             try:
@@ -145,6 +154,7 @@ class _Trial:
     def check(self, words: Symbols, complete: bool) -> None:
         for part, group in zip(self.parts, self.groups, strict=True):
             valid = self._check_test(part, words)
+            self.rejects |= not valid.all()
             if group:
                 self._check_cases(part, group, words)
             elif not part.has_automaton:

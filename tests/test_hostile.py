@@ -9,6 +9,7 @@ import zlib
 import pytest
 
 import constrained
+from constrained.constraints.alphabet import DIGITS
 from constrained.stream.chunk import Head, encode_chunk
 from constrained.stream.layout import Layout
 
@@ -38,6 +39,7 @@ INPUTS = {
     "spec": lambda: header(spec="a" * 9999),
     "states": lambda: header(spec="window(60, 0.1, 0.9, exact=true)", **SHAPE),
     "table": lambda: header(spec=DNA, alphabet="ACGT", n=20000, **SHAPE),
+    "counts": lambda: header(spec="symbol(q=256, eps=400)", alphabet=DIGITS, n=1 << 18),
     "header": lambda: b"\xff#constrained 1 " + b"a" * 10**6,
     "chunk": lambda: header() + giant_chunk(),
     "comment": lambda: gzip.compress(b"#" * 10**8, 1),

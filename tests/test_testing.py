@@ -90,3 +90,9 @@ def test_a_spec_that_cannot_be_read_back():
 def test_nothing_checked_is_no_pass():
     with pytest.raises(ConformanceError, match="gave no code"):
         check_constraint("binary(eps=0)", [5, 7])
+
+
+def test_a_constraint_that_rejects_nothing():
+    letters = plugin(lambda n: Rule(automaton=Automaton(0, lambda s, x: None if x == "1" else 0)))
+    with pytest.raises(ConformanceError, match="rejected no word"):
+        check_constraint(letters, 8)

@@ -60,8 +60,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Return 0; 1 for bad data or I/O; 2 for bad usage; 130 on interrupt."""
     options = _parser().parse_args(arguments)
-    if arguments is None:  # end as an exception would, so that no draft is left behind
-        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if arguments is None:
+        _prepare_process()
     try:
         status: int = options.run(options)
         sys.stdout.flush()
@@ -70,6 +70,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.debug:
             raise
         return _failed(error)
+
+
+def _prepare_process() -> None:
+    for name in "SIGTERM", "SIGHUP":  # end as an exception would, so that no draft is left behind
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+    # A stream may be closed. Messages to it can go, but a result must fail to be written.
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+    sys.stdout = sys.stdout or open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
 
 
 def _failed(error: BaseException) -> int:

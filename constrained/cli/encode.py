@@ -17,12 +17,17 @@ from .options import FORMATS, add_codec, add_output, add_primers, codec_of, sour
 from .terminal import progress, say
 
 
+def size(text: str) -> int:
+    shift = {"K": 10, "M": 20}.get(text[-1:].upper(), 0)
+    return int(text[:-1] if shift else text) << shift
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", nargs="?", default="-", metavar="INPUT", help="a file, or a pipe")
     add_output(parser)
     parser.add_argument("--format", choices=FORMATS, help="packed, or fasta if OUT is named so")
     parser.add_argument("--raw", action="store_true", help="no header: nothing but codewords")
-    parser.add_argument("--chunk-size", type=int, metavar="BYTES", help="data in a chunk (1 MiB)")
+    parser.add_argument("--chunk-size", type=size, metavar="BYTES", help="data in a chunk (1M)")
     parser.add_argument("--repair", metavar="SHARE", help="extra oligos, to survive loss (0.1)")
     add_primers(parser, "flank each oligo with FWD and the reverse complement of REV")
     add_codec(parser, required=True)
@@ -32,6 +37,8 @@ def run(options: argparse.Namespace) -> int:
     named = (options.output or "").lower().endswith((".fasta", ".fa", ".fna"))
     format = options.format or ("fasta" if named else "packed")
     pool = format == "fasta"
+    if (options.output or "").lower().endswith(".gz"):
+        raise ParameterError("the output is not compressed: pipe it through gzip, with -o -")
     if pool and (options.raw or options.chunk_size is not None):
         raise ParameterError("--raw and --chunk-size are for streams, not for --format fasta")
     if not pool and (options.repair or options.primers):

@@ -15,7 +15,7 @@ from ..models.arrays import Symbols
 from .iterate import Iterate
 from .shape import Shape
 
-PROBES = 8
+PROBES = CASES = 8
 
 
 def noise(rows: int, length: int, radix: int) -> Symbols:
@@ -28,7 +28,7 @@ def fingerprint(parts: Sequence[Part], engine: Iterate | Shape) -> int:
     n, q, radix = parts[0].n, parts[0].q, engine.message_radix
     numbers = [n, q, engine.message_length, radix]
     if isinstance(engine, Iterate):
-        coders = [repair.coder for repair in engine.repairs]
+        coders = [repair.coder for repair in engine.repairs[:CASES]]
         numbers.append(engine.markers.length)
         numbers += [e for owned in engine.markers.spans for s in owned for e in (s.start, s.stop)]
     else:

@@ -33,6 +33,8 @@ class Planner:
     def __init__(self, parts: Sequence[Part], merges: bool = True) -> None:
         self.parts, self.merges = parts, merges
         self.n, self.q, self.alphabet = parts[0].n, parts[0].q, parts[0].alphabet
+        counts = sum(len(part.counts) for part in parts)
+        limits.whole(f"n times the {counts:,} counts", self.n * counts, 0, limits.TABLE)
         self.obstacle: LimitError | None = None  # why some model could not be built
         self._products: dict[tuple[Part, ...], Table | LimitError] = {}
 

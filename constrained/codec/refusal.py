@@ -2,14 +2,17 @@
 
 import bisect
 import math
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 
 from .. import limits
-from ..constraints.constraint import Constraint, all_of
+from ..constraints.constraint import Constraint
 from ..constraints.part import bind
 from ..errors import Error, InfeasibleError, LimitError
 from .plan import Planner, needs
+
+PATIENCE = 5  # seconds spent on looking for the nearest parameters that work
 
 
 def log2(value: Fraction) -> float:
@@ -71,8 +74,9 @@ def _share(value: Fraction) -> str:
 
 def _ways_out(planner: Planner, method: str | None, redundancy: int | None) -> Iterator[str]:
     if not planner.obstacle or len(planner.parts) == 1:  # else each try could take seconds
+        deadline = time.monotonic() + PATIENCE
         for index in range(len(planner.parts)):
-            if looser := _nearest(planner, index, method, redundancy):
+            if looser := _nearest(planner, index, method, redundancy, deadline):
                 yield str(looser)
     if (method or redundancy) and (found := planner.least_redundant()):
         yield "--method iterate " * (method == "shape") + f"--redundancy {found.markers.redundancy}"
@@ -82,9 +86,11 @@ def _ways_out(planner: Planner, method: str | None, redundancy: int | None) -> I
         yield "a smaller n"
 
 
-def _nearest(planner: Planner, index: int, method: str | None, r: int | None) -> Constraint | None:
+def _nearest(
+    planner: Planner, index: int, method: str | None, r: int | None, deadline: float
+) -> Constraint | None:
     """The least that one part must loosen for a code to exist, if that is enough."""
-    part, parts = planner.parts[index], [part.constraint for part in planner.parts]
+    part, others = planner.parts[index], [*planner.parts[:index], *planner.parts[index + 1 :]]
 
     def loosened(notches: int) -> Constraint | None:
         with part.blamed():
@@ -93,8 +99,11 @@ def _nearest(planner: Planner, index: int, method: str | None, r: int | None) ->
     def works(notches: int) -> bool:
         if not (looser := loosened(notches)):
             return True
-        whole = all_of([*parts[:index], looser, *parts[index + 1 :]])
-        trial = Planner(bind(whole, planner.n, planner.alphabet), merges=not planner.obstacle)
+        if time.monotonic() > deadline:
+            raise LimitError("the search takes too long")
+        trial = Planner(
+            [*others, *bind(looser, part.n, part.alphabet)], merges=not planner.obstacle
+        )
         found = trial.choose(method if r or not planner.obstacle else method or "iterate", r)
         if not found and trial.obstacle:
             raise trial.obstacle

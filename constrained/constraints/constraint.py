@@ -1,7 +1,7 @@
 """The class that a plugin derives from, and composition with `&`."""
 
 import inspect
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -50,6 +50,11 @@ class Constraint:
     def loosen(self, n: int, notches: int) -> "Constraint | None":
         """A constraint that is `notches` looser, if there is one. A refusal suggests the first."""
         return None
+
+    def patterns(self) -> "Sequence[tuple[Constraint, int]]":
+        """What must also hold across a join with a primer: constraints that each ban a pattern
+        wherever it lies, with that pattern's length."""
+        return ()
 
     def __and__(self, other: "Constraint") -> "Constraint":
         return all_of([self, other]) if isinstance(other, Constraint) else NotImplemented
@@ -100,7 +105,10 @@ def all_of(constraints: Iterable[Constraint]) -> Constraint:
 def alphabet_of(constraint: Constraint, given: str | None = None, fallback: str = "01") -> str:
     """The alphabet that is given, or that the parts name. They must all agree."""
     parts = parts_of(constraint)
-    claims = [("the alphabet given", given)] + [(str(part), part.alphabet) for part in parts]
+    claims: list[tuple[str, str | int | None]] = [
+        ("the alphabet given", given if given is None else checked(given))
+    ]
+    claims += [(str(part), part.alphabet) for part in parts]
     named = [(who, checked(claim)) for who, claim in claims if not isinstance(claim, int | None)]
     sized = [(who, claim) for who, claim in claims if isinstance(claim, int)]
     if named:

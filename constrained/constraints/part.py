@@ -49,6 +49,8 @@ class Part:
         for case in self.cases:
             if not (isinstance(case, Case) and isinstance(case.model, Model)):
                 raise PluginError(f"{case!r} is no Case with a Model")
+            if any(isinstance(marker, str | int) for marker in case.markers):
+                raise PluginError(f"markers are tuples of symbols, as in [(0, 1)]: {case.markers}")
 
     @contextlib.contextmanager
     def blamed(self, passing: tuple[type[Error], ...] = (LimitError,)) -> Iterator[None]:
@@ -59,7 +61,11 @@ class Part:
         except MemoryError:
             raise
         except Exception as error:
-            cause = error if isinstance(error, Error) else f"{type(error).__name__}: {error}"
+            import traceback
+
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            cause = f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
+            cause = str(error) if isinstance(error, Error) else cause
             raise PluginError(f"the plugin {self.name} is faulty: {cause}") from error
 
     def probe(self, test: Test | None = None) -> Probe:

@@ -78,12 +78,10 @@ class Rule:
     must all hold. An exact `automaton` can stand in for it. `cases` cover the invalid words, and
     the first that matches is used; counts and automata need none.
 
-    `explain` says what is wrong with an invalid word, given in letters. `span`, if the rule only
-    forbids patterns of up to that many neighbouring symbols, makes it hold across primer joins.
+    `explain` says what is wrong with an invalid word, given in letters.
     """
 
     contains: Test | Sequence[Count] | None = None
     cases: Sequence[Case] = ()
     automaton: Automaton | None = None
     explain: Callable[[str], str] | None = None
-    span: int | None = None

@@ -30,6 +30,8 @@ def read(text: str, annotation: Any) -> Any:
         return text
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
+    if "str" in kinds and text.endswith("%"):
+        return text
     if _NUMBER.fullmatch(text) and not re.search(r"/0+%?$", text):
         number = Fraction(text.rstrip("%")) / (100 if text.endswith("%") else 1)
         if numeric == {"float"}:

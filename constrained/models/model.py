@@ -1,5 +1,6 @@
 """What a probability model is, and how one becomes a coder."""
 
+import functools
 import itertools
 from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
@@ -65,12 +66,15 @@ class Model:
         raise NotImplementedError("a model must define least(n)")
 
     def _compile(self, n: int, q: int) -> Coder:
-        def successors(state: tuple[Hashable]) -> list[Hashable]:
-            odds = weights_of("odds", self.odds(state[0]), q)
-            return [(self.step(state[0], s),) if odds[s] else None for s in range(q)]
+        @functools.cache
+        def odds(state: Hashable) -> tuple[int, ...]:
+            return weights_of("odds", self.odds(state), q)
+
+        def successors(state: tuple[Hashable]) -> list[Hashable]:  # in a tuple, so it may be None
+            return [(self.step(*state, s),) if odds(*state)[s] else None for s in range(q)]
 
         states, table = explore((self.start,), successors, n - 1, q)
-        rows = [weights_of("odds", self.odds(state), q) for (state,) in states]
+        rows = [odds(*state) for state in states]
         rarest = min(Fraction(min(filter(None, row)), sum(row)) for row in rows)
         least = self.least(n)
         if not isinstance(least, int | Fraction) or not 0 < least <= 1:

@@ -58,7 +58,7 @@ def survey(
                 inspector.adopt(layout.codec._settings)
                 inspector.packed(pieces)
             if segments.flawed:
-                raise DamagedError("a header is damaged")
+                raise DamagedError("a header is damaged, or the gzip around the stream is")
         elif looks_like_text(content.start, inspector.alphabet):
             inspector.text(records(content, inspector.alphabet))
         elif constraint and n:
@@ -157,7 +157,13 @@ class _Inspector:
         for length, words in by_length.items():
             batch = np.frombuffer(b"".join(words.values()), np.uint8).reshape(-1, length)
             faults += self._test(batch, list(words))
-        self._report("line", len(group), faults)
+        names = {
+            line: title[1:].split()[:1] for line, title, _ in group if faults and title[:1] in ">@"
+        }
+        named = [
+            (k, " ".join([fault, *(f"[{x:.60}]" for x in names.get(k, ()))])) for k, fault in faults
+        ]
+        self._report("line", len(group), named)
 
     def _test(self, words: Symbols, numbers: list[int]) -> list[Fault]:
         if not numbers:

@@ -29,19 +29,20 @@ def flanks(primers: tuple[str, str]) -> tuple[str, str]:
 
 
 class Joins:
-    """Tests the parts of a constraint that have a span, across both joins.
+    """Tests for the patterns that a constraint bans, across both joins.
 
-    A primer is the lab's choice, so what lies wholly inside one is not tested.
+    A primer is the lab's choice, so each pattern is shown too little of one to lie inside it.
     """
 
     def __init__(self, codec: Codec, primers: tuple[str, str]) -> None:
         left, right = (np.frombuffer(Letters(DNA).read(f), np.uint8) for f in flanks(primers))
         self._tests = []
         for part in codec._parts if any(primers) else ():
-            if reach := (part.rule.span or 1) - 1:
-                before = _harmless(part, left[-reach:], 1)
-                after = _harmless(part, right[:reach], -1)
-                longer = Part(part.constraint, len(before) + codec.n + len(after), DNA)
+            with part.blamed():
+                patterns = [(banning, span - 1) for banning, span in part.constraint.patterns()]
+            for banning, reach in patterns:
+                before, after = left[max(0, len(left) - reach) :], right[:reach]
+                longer = Part(banning, len(before) + codec.n + len(after), DNA)
                 self._tests.append((before, longer, after))
         self.names = " & ".join(part.name for _, part, _ in self._tests)
 
@@ -51,10 +52,3 @@ class Joins:
             sides = [np.broadcast_to(side, (len(words), len(side))) for side in (before, after)]
             good &= part.contains(np.hstack([sides[0], words, sides[1]]))
         return good
-
-
-def _harmless(part: Part, bases: Symbols, direction: int) -> Symbols:
-    """Drop bases from the far end until what is left is not forbidden on its own."""
-    while len(bases) and not Part(part.constraint, len(bases), DNA).contains(bases[None].copy())[0]:
-        bases = bases[1:] if direction > 0 else bases[:-1]
-    return bases

@@ -52,10 +52,16 @@ def read(
     """
     several = isinstance(sources, Iterable) and not hasattr(sources, "read")
     files = sources if several and not isinstance(sources, str | bytes) else [sources]
+    cuts: list[TruncatedError] = []
     with writing(target) as output:
-        sifter = _sift(_records(files), codec, primers)  # type: ignore[arg-type]
-        manifest, found = _identify(sifter)
-        data, repaired = _assemble(manifest, found)
+        try:
+            sifter = _sift(_records(files, cuts), codec, primers)  # type: ignore[arg-type]
+            manifest, found = _identify(sifter)
+            data, repaired = _assemble(manifest, found)
+        except (DamagedError, TruncatedError) as error:
+            raise (
+                TruncatedError(f"{cuts[0]}, and before that: {error}") if cuts else error
+            ) from None
         write_all(output, data)
     kept, oligos = int(found.votes.sum()), found.distinct
     return Recovery(
@@ -63,10 +69,14 @@ def read(
     )
 
 
-def _records(files: Iterable[File]) -> Iterator[Record]:
+def _records(files: Iterable[File], cuts: list[TruncatedError]) -> Iterator[Record]:
+    """A file that is cut short gives the reads that it has, which may well be enough."""
     for source in files:
         with reading(source) as file:
-            yield from records(opened(file))
+            try:
+                yield from records(opened(file))
+            except TruncatedError as error:
+                cuts.append(error)
 
 
 def _sift(
@@ -142,8 +152,9 @@ def _nothing(sifter: Sifter, alike: int, total: int) -> DamagedError | Truncated
             "and give wrapped sequences FASTA titles."
         )
     return DamagedError(
-        f"found no pool in {sifter.reads:,} reads. The spec looks wrong: were they written "
-        f"with {sifter.oligos.codec!r}?"
+        f"found no pool in {sifter.reads:,} reads. The spec looks wrong: were they written with "
+        f"{sifter.oligos.codec.constraint} at n={sifter.n}? If so, no read covers a whole codeword "
+        f"without an error. The longest has {sifter.longest:,} bases, with any primer."
     )
 
 

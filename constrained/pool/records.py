@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 from .. import limits
 from ..constraints.alphabet import COMMENTS
-from ..errors import DamagedError, LimitError, TruncatedError
+from ..errors import DamagedError, Error, LimitError, TruncatedError
 from ..stream.header import MARK
 from ..stream.text import COMMENT, TextDecoder
 from ..stream.transfer import Readable, read_pieces
@@ -35,15 +35,21 @@ class Peeked:
 
     def __init__(self, file: Readable, size: int) -> None:
         start, self._file, self._at = bytearray(), file, 0
-        for piece in read_pieces(file, size):
-            start += piece
-            if len(start) >= size:
-                break
+        self._failure: Error | None = None  # raised when reading gets that far
+        try:
+            for piece in read_pieces(file, size):
+                start += piece
+                if len(start) >= size:
+                    break
+        except (DamagedError, TruncatedError) as error:
+            self._failure = error
         self.start = bytes(start)
 
     def read(self, size: int, /) -> bytes | None:
         data = self.start[self._at : self._at + size]
         self._at += len(data)
+        if self._failure and not data:
+            raise self._failure
         return data or self._file.read(size)
 
 
@@ -53,7 +59,7 @@ class _Gunzipped:
 
     def read(self, size: int, /) -> bytes:
         try:
-            return bytes(self._file.read(size))
+            return bytes(self._file.read1(size))
         except EOFError:
             raise TruncatedError("the gzip file is cut short") from None
         except (gzip.BadGzipFile, zlib.error) as error:
@@ -107,7 +113,8 @@ def records(file: Peeked, alphabet: str = "") -> Iterator[Record]:
             title, owed = ("", length) if first == "+" else (line, 0)
             parts, start, length = [], number, 0
         elif first in COMMENTS:
-            header = line if line.startswith(MARK) else header
+            if line.startswith(MARK):  # a stream's words follow, whatever their letters
+                header, openers = line, set()
         else:
             if " " in line or ";" in line or "#" in line:
                 line = "".join(COMMENT.sub("", line).split())

@@ -6,6 +6,7 @@ every read. What is left is searched at every offset, for as long as that finds 
 """
 
 import collections
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,7 @@ from .oligo import Oligos
 
 KNOWN = 16  # placements that are tried on every read
 SAMPLE = 1 << 14  # windows in one round of the search
+STRETCH = 1 << 12  # offsets in each of the pieces that a long read is searched in
 PATIENCE = 4  # rounds a batch that may find nothing
 FIRST_PATIENCE = 256  # such rounds in all, on top, while hardly anything has been found
 
@@ -25,7 +27,7 @@ class Sifter:
     def __init__(self, oligos: Oligos, offsets: tuple[int, int]) -> None:
         self.oligos, self.n = oligos, oligos.codec.n
         self.votes: collections.Counter[bytes] = collections.Counter()  # colour, index, payload
-        self.reads = self.short = 0
+        self.reads = self.short = self.longest = 0
         # A placement is twice the offset, plus 1 for the other strand.
         self._hits = collections.Counter(
             dict.fromkeys([2 * offsets[0], 2 * offsets[1] + 1, 0, 1], 0)
@@ -33,9 +35,12 @@ class Sifter:
         self._patience, self._letters = FIRST_PATIENCE, Letters(DNA, unknown=len(DNA))
 
     def add(self, reads: Sequence[str]) -> None:
-        counts = collections.Counter([read for read in reads if len(read) >= self.n])
-        self.reads += len(reads)
-        self.short += len(reads) - counts.total()
+        lengths = np.array([*map(len, reads)])
+        self.reads, self.short = self.reads + len(reads), self.short + int((lengths < self.n).sum())
+        self.longest, most = max(self.longest, int(lengths.max())), self.n + STRETCH - 1
+        counts = collections.Counter([read for read in reads if self.n <= len(read) <= most])
+        for read in itertools.compress(reads, lengths > most):
+            counts.update(read[at : at + most] for at in range(0, len(read) - self.n + 1, STRETCH))
         if not counts:
             return
         bases = np.frombuffer(self._letters.read("".join(counts)), np.uint8)

@@ -121,17 +121,16 @@ def read_head(layout: Layout, wire: Bytes) -> Head | None:
     return head
 
 
-def likely_heads(layout: Layout, wire: Bytes) -> list[int]:
-    """Every position in `wire` at which words decode to the opening bytes of a head."""
+def likely_heads(layout: Layout, wire: Bytes, step: int) -> list[int]:
+    """Of every `step`-th position in `wire`, those at which words decode to a head's opening."""
     if len(wire) < head_span(layout):
         return []
     windows = np.lib.stride_tricks.sliding_window_view(
         np.frombuffer(wire, np.uint8), head_span(layout)
     )
-    frames, _, _ = layout.decode(windows.tobytes(), layout.words_for(HEAD_SIZE))
+    frames, _, _ = layout.decode(windows[::step].tobytes(), layout.words_for(HEAD_SIZE))
     opening = whiten(struct.pack("<BI", VERSION, layout.codec._fingerprint), _HEAD_KEY, 5)
-    found: list[int] = np.flatnonzero((frames[:, :5] == list(opening)).all(axis=1)).tolist()
-    return found
+    return [step * int(row) for row in np.flatnonzero((frames[:, :5] == list(opening)).all(axis=1))]
 
 
 def _body_key(head: Head) -> int:

@@ -47,7 +47,7 @@ def read_header(line: str, text: bool) -> dict[str, Any]:
     try:
         settings: dict[str, Any] = json.loads(match[3])
         if all(isinstance(settings[key], kind) for key, kind in _TYPES.items()):
-            return settings
+            return {key: settings[key] for key in _TYPES}
     except (ValueError, RecursionError, KeyError, TypeError):
         pass
     raise DamagedError("the header is damaged: it does not hold a codec's settings")

@@ -1,6 +1,7 @@
 """Getting back every chunk that is intact."""
 
 import contextlib
+import math
 import mmap
 import tempfile
 from collections.abc import Iterator
@@ -8,12 +9,13 @@ from typing import IO, NamedTuple
 
 from ..codec.codec import Codec
 from ..errors import DamagedError, LimitError, VersionError
-from .chunk import Head, decode_chunk, head_span, likely_heads, read_head
+from .chunk import HEAD_SIZE, Head, decode_chunk, head_span, likely_heads, read_head
 from .layout import Layout
 from .segments import Segments
 from .transfer import PIECE, File, reading, write_all, writing
 
 Stream = dict[int, tuple[Head, int]]  # by chunk number: its head, and where its data is kept
+NEAR = 1 << 11
 LONGEST_GAP = 1 << 30  # of zeros, beyond the size of the input: a forged offset fills no disk
 
 
@@ -47,7 +49,10 @@ def salvage(
         with writing(target) as output:
             for stream in streams:
                 base, ended = size, False
-                for head, at in (stream[number] for number in sorted(stream)):
+                chunks = [stream[number] for number in sorted(stream)]
+                while chunks and chunks[-1][1] < 0 and not chunks[-1][0].last:
+                    chunks.pop()  # no zeros at an end that is lost
+                for head, at in chunks:
                     start, stop = base + head.offset, base + head.offset + head.length
                     if start < size or stop > limit:
                         recovered -= head.length * (at >= 0)
@@ -99,11 +104,21 @@ class _Finder:
                     with contextlib.suppress(DamagedError):
                         data = decode_chunk(layout, head, wire[position : position + stride], 0)
                 self._keep(head, data)
-                if data is not None or head_at(position + stride):
+                if data is not None:
                     position += stride
                     continue
-            self.flawed = True  # bytes may have been lost or added, so try every position
-            position = next(filter(head_at, _candidates(layout, wire, position + 1)), len(wire))
+            self.flawed = True
+            for guess in _guesses(layout, wire, position, stride):
+                if (there := head_at(guess)) and there.number:
+                    full = layout.wire_size(
+                        layout.words_for(HEAD_SIZE + there.offset // there.number)
+                    )
+                    if 2 * (guess - position) < 3 * full:  # so no whole chunk is passed over
+                        position = guess
+                        break
+            else:
+                everywhere = _candidates(layout, wire, range(position + 1, len(wire)))
+                position = next(filter(head_at, everywhere), len(wire))
 
     def _keep(self, head: Head, data: bytes | None) -> None:
         stream = self.streams[-1]
@@ -126,10 +141,22 @@ class _Finder:
         self.store.write(data or b"")
 
 
-def _candidates(layout: Layout, wire: mmap.mmap, start: int) -> Iterator[int]:
+def _guesses(layout: Layout, wire: mmap.mmap, position: int, stride: int) -> Iterator[int]:
+    """Where the next chunk most likely is: as usual, whole words off, or a few bytes off."""
+    word = (
+        layout.codec.n if layout.text else layout.wire_size(8) // math.gcd(8, layout.wire_size(8))
+    )
+    reach = min(len(wire), position + (2 * stride or 1 << 25))
+    yield from [position + stride] * bool(stride)
+    yield from _candidates(layout, wire, range(position + word, reach, word))
+    near = range(max(position + 1, position + stride - NEAR), min(reach, position + stride + NEAR))
+    yield from _candidates(layout, wire, near)
+
+
+def _candidates(layout: Layout, wire: mmap.mmap, positions: range) -> Iterator[int]:
     span = head_span(layout)
     batch = max(64, (1 << 19) // span)
-    for first in range(start, len(wire), batch):
+    for some in (positions[first : first + batch] for first in range(0, len(positions), batch)):
         yield from (
-            first + at for at in likely_heads(layout, wire[first : first + batch + span - 1])
+            some[0] + at for at in likely_heads(layout, wire[some[0] : some[-1] + span], some.step)
         )

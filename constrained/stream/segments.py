@@ -60,5 +60,9 @@ class Segments:
                 next(waiting)
             except StopIteration as stop:
                 return stop.value  # type: ignore[no-any-return]
-            raw.add(piece := next(self._pieces, b""))
+            try:
+                piece = next(self._pieces, b"")
+            except (DamagedError, TruncatedError):  # the gzip around it ends here
+                piece, self.flawed = b"", True
+            raw.add(piece)
             raw.closed = not piece

@@ -23,6 +23,7 @@ class TextWire(Buffer):
         self.stray: str | None = None  # what it is, and where
         self._raw, self._decoder = raw, TextDecoder(bytes(raw.peek(4)))
         self._text, self._at, self._lines, self._ended = "", 0, 0, False
+        self._commented = False
 
     def fill(self, size: int) -> Waiting[bool]:
         while len(self) < size and not (self.header or self.stray):
@@ -41,7 +42,7 @@ class TextWire(Buffer):
         text, at = self._text, self._at
         if at == len(text):
             return False
-        comment = COMMENT.search(text, at) if any(mark in text for mark in COMMENTS) else None
+        comment = COMMENT.search(text, at) if self._commented else None
         if comment and comment.start() == at:
             if comment.end() == len(text) and not self._ended:
                 if len(text) - at > limits.LINE:
@@ -80,6 +81,7 @@ class TextWire(Buffer):
         text = self._decoder.decode(bytes(raw.take(len(data) if size < 0 else size)), self._ended)
         self._lines += self._text.count("\n", 0, self._at)
         self._text, self._at = self._text[self._at :] + text, 0
+        self._commented = any(mark in self._text for mark in COMMENTS)  # far quicker than a search
 
 
 class Source:

@@ -40,7 +40,13 @@ class Workers:
                 _copied,
                 (job, *(bytes(a) if isinstance(a, memoryview) else a for a in arguments)),
             )
-        self._jobs.append(self._executor.submit(job, *arguments))
+        try:
+            self._jobs.append(self._executor.submit(job, *arguments))
+        except RuntimeError:  # Python starts no threads once it is exiting
+            if not self._own:
+                raise
+            yield from self.drain()
+            yield job(*arguments)
         while self._jobs and (len(self._jobs) >= 2 * self._threads or self._jobs[0].done()):
             yield self._next()
 

@@ -23,6 +23,12 @@ def exact(value: Fraction | float | str) -> Fraction:
         raise ParameterError(f"expected a number, 0 or more, not {text!r}") from None
 
 
+def share(value: Fraction | float | str) -> Fraction:
+    if str(value).strip().endswith("%") and exact(value) > 1:
+        raise ParameterError(f"a share cannot be {value}")
+    return exact(value)
+
+
 def whole(name: str, value: Any, least: int, most: float = math.inf) -> None:
     integral = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not (integral and least <= value <= most):

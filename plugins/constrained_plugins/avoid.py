@@ -57,7 +57,7 @@ class Avoid(Constraint):
         return "ACGT" if _dna(self.motifs) else None
 
     def rule(self, n: int, alphabet: str) -> Rule:
-        patterns = self._patterns(alphabet)
+        patterns = self._expanded(alphabet)
         # A state has a bit for each place in each pattern: is the pattern matched up to there?
         firsts = lasts = place = 0
         fits = [0] * len(alphabet)
@@ -81,9 +81,12 @@ class Avoid(Constraint):
             at, name = min((match.start(), name) for match, name in found if match)
             return f"{name} at {at + 1}"
 
-        return Rule(automaton=Automaton(0, step), explain=explain, span=max(map(len, self.motifs)))
+        return Rule(automaton=Automaton(0, step), explain=explain)
 
-    def _patterns(self, alphabet: str) -> list[tuple[str, list[str]]]:
+    def patterns(self) -> list[tuple[Constraint, int]]:
+        return [(Avoid(motif, both=self.both), len(motif)) for motif in self.motifs]
+
+    def _expanded(self, alphabet: str) -> list[tuple[str, list[str]]]:
         """Each motif's name, and the letters that match at each of its places."""
         dna = sorted(alphabet.upper()) == list("ACGT")
         if self.both and not dna:

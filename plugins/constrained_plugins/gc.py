@@ -6,7 +6,7 @@ import attrs
 
 from constrained import Constraint, Count, Rule, hookimpl
 
-from ._parameters import Register, band, exact, settle_band, widened
+from ._parameters import Register, band, settle_band, share, widened
 
 
 @attrs.frozen
@@ -15,8 +15,8 @@ class GC(Constraint):
 
     name = "gc"
     alphabet = "ACGT"
-    low: Fraction = attrs.field(converter=exact)
-    high: Fraction = attrs.field(converter=exact)
+    low: Fraction = attrs.field(converter=share)
+    high: Fraction = attrs.field(converter=share)
 
     def __attrs_post_init__(self) -> None:
         settle_band(self)

@@ -55,7 +55,10 @@ class Runs(Constraint):
             return "the word is a single run, which cannot be joined"
 
         automaton = Automaton((-1, 0, False), step, accept)
-        return Rule(automaton=automaton, explain=explain, span=self.longest + 1)
+        return Rule(automaton=automaton, explain=explain)
+
+    def patterns(self) -> list[tuple[Constraint, int]]:
+        return [(Runs(self.longest), self.longest + 1)]
 
     def loosen(self, n: int, notches: int) -> "Runs | None":
         return Runs(self.longest + notches, self.join) if notches <= 64 else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
 
-from ._parameters import Register, band, exact, flag, settle_band, whole, widened
+from ._parameters import Register, band, flag, settle_band, share, whole, widened
 
 WIDEST_EXACT = 12  # an exact automaton has up to 2^width states
 
@@ -22,8 +22,8 @@ class Window(Constraint):
 
     name = "window"
     width: int
-    low: Fraction = attrs.field(converter=exact)
-    high: Fraction = attrs.field(converter=exact)
+    low: Fraction = attrs.field(converter=share)
+    high: Fraction = attrs.field(converter=share)
     exact: bool | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -32,6 +32,8 @@ class Window(Constraint):
         if self.exact is None:
             object.__setattr__(self, "exact", bool(self.width <= WIDEST_EXACT))
         flag("exact", self.exact)
+        if self.exact:
+            whole("the width of an exact window", self.width, 1, 256)
 
     def rule(self, n: int, alphabet: str) -> Rule:
         if len(alphabet) != 2 and sorted(alphabet.upper()) != list("ACGT"):

@@ -35,7 +35,8 @@ def test_names_overwriting_and_permissions(cli):
 def test_raw_and_repeated_constraints(cli, format):
     code = "-c", "runs(3)", "-c", "gc(40, 60)", "-n", 50, "--method", "shape"
     assert (
-        cli("encode", "a", *code, "--raw", "--format", format, "-T", 2, "--chunk-size", 500)[0] == 0
+        cli("encode", "a", *code, "--raw", "--format", format, "-T", 2, "--chunk-size", "1k")[0]
+        == 0
     )
     for flags in [], ["--raw"], ["--format", format]:
         assert cli("decode", "a.cst", *code, *flags, "-fo", "b")[0] == 0
@@ -55,6 +56,9 @@ def test_damage_harms_no_file_and_salvage_lists_what_is_lost(cli):
     status, _, message = cli("decode", "a.cst", "--salvage", "-o", "b")
     assert status == 1 and "lost: bytes 1962 to 2942\n" in message
     assert file("b").read_bytes() == DATA[:1962] + bytes(981) + DATA[2943:]
+    file("cut.gz").write_bytes(gzip.compress(blob)[:2900])
+    assert cli("decode", "cut.gz", "--salvage", "-o", "c")[0] == 1
+    assert file("c").read_bytes() == DATA[:1962]
 
 
 def test_the_output_may_not_be_the_input(cli):
@@ -121,6 +125,7 @@ def test_a_broken_plugin_is_reported(cli, registry):
         (["encode", "a", *BINARY, "--repair", 0.1], 2, "--format fasta"),
         (["encode", "a", "-c", DNA, "--format", "fasta", "--raw"], 2, "for streams"),
         (["encode", "a", "-c", DNA, "--format", "fasta", "--repair", "lots"], 2, "not a number"),
+        (["encode", "a", "-c", DNA, "-o", "pool.fasta.gz"], 2, "not compressed"),
         (["encode", "nowhere", *BINARY], 1, "nowhere: No such file"),
         (["encode", "a", *BINARY, "-o", "no/where"], 1, "no/where: No such file"),
         (["decode", "a"], 2, "-o"),

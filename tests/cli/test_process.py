@@ -47,10 +47,10 @@ def test_a_full_disk(tmp_path):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"precious"]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", None)])
 def test_an_interrupt(tmp_path, number):
     def listen():
-        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job's is ignored
+        signal.signal(number, signal.SIG_DFL)  # a background job's is ignored
 
     (tmp_path / "out").write_bytes(b"precious")
     with subprocess.Popen(
@@ -89,3 +89,10 @@ def test_a_terminal_gets_progress_but_no_binary():
     os.close(terminal)
     assert b"B/s" in os.read(screen, 9999)
     os.close(screen)
+
+
+@pytest.mark.parametrize("closed", [1, 2])
+def test_a_closed_standard_stream(tmp_path, closed):
+    options = {"input": b"data", "preexec_fn": lambda: os.close(closed)}
+    assert run(*ENCODE, "-o", tmp_path / "a", **options).returncode == 0
+    assert run(*ENCODE, **options).returncode == (closed == 1)

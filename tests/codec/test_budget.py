@@ -108,6 +108,7 @@ def test_parts_merge_when_their_needs_overlap_too_much():
         ("gc(0, 1)", {"alphabet": "01"}, ParameterError, "different alphabets"),
         ("runs(3)", {"alphabet": "AAB"}, ParameterError, "different letters"),
         ("runs(3)", {"alphabet": "A#"}, ParameterError, "cannot be a letter"),
+        ("gc(0, 1)", {"alphabet": 4}, ParameterError, "different letters"),
         ("runs(3)", {"method": "fast"}, ParameterError, "method"),
         ("runs(3)", {"method": "shape", "redundancy": 1}, ParameterError, "for iterate"),
         ("runs(3)", {"n": 2.5}, ParameterError, "whole number"),

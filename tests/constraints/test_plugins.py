@@ -107,6 +107,7 @@ HEAVY = Memoryless((3, 9), (3, 9))
         (lambda: Rule(light, [Case(Memoryless((3, 9), (3, 8)))]), "add up to n"),
         (lambda: Rule(light, [Case(Memoryless((3, 9), (3, 9), (0, 0)))]), "order"),
         (lambda: Rule(light, [Case(Counting([0, 1], [3]))]), "symbols must be"),
+        (lambda: Rule(light, [Case(HEAVY, (1,))]), "tuples of symbols"),
         (lambda: Rule(light, [Case(HEAVY, [(1, 0)])]), "ends in 0"),
         (lambda: Rule(light, [Case(HEAVY, [(2,)])]), "symbols below 2"),
         (lambda: Rule(light, [Case(HEAVY, [(1,), (0, 1)])]), "clash"),

@@ -150,6 +150,8 @@ def test_the_case_of_a_motif_is_never_guessed():
         ("symbol(q=300, eps=1)", "from 2 to 256"),
         ("gc(0.6, 0.4)", "low <= high"),
         ("gc(0.45, 55)", "both as percentages"),
+        ("gc(0%, 150%)", "cannot be 150%"),
+        ("window(999, 0, 1, exact=true)", "from 1 to 256"),
         ("runs(0)", "1 or more"),
         ("runs(2.5)", "not a whole number"),
         ("runs(3, join=maybe)", "true or false"),

@@ -182,3 +182,14 @@ def test_a_small_whole_pool_never_stands_in_for_a_large_broken_one(same_colour, 
     strands, _ = data_only()
     with pytest.raises((DamagedError, TruncatedError)):
         recovered(strands[20:] * 5 + oligos(b"small"))
+
+
+def test_a_gzip_file_that_is_cut_gives_what_it_has():
+    assert constrained.decode(gzip.compress(written(DATA).encode())[:-300]) == DATA
+
+
+def test_oligos_inside_very_long_reads():
+    strands = oligos(DATA[:300], repair=0)
+    assert (
+        recovered(["".join("N" * (4000 + i) + s for i, s in enumerate(strands))])[0] == DATA[:300]
+    )

@@ -19,14 +19,16 @@ def survey(content, *arguments, **options):
 def test_anyones_fasta():
     found = survey(FASTA.encode(), SPEC)
     assert found.faults == [
-        "line 4: runs(3, join=false): run of 5 A at 3 (at most 3)",
-        "line 6: gc(0.4, 0.6): the count of C/G is 9 in 10 (allowed: 4 to 6)",
-        "line 8: 'N' at 5 is not in ACGT",
+        "line 4: runs(3, join=false): run of 5 A at 3 (at most 3) [b]",
+        "line 6: gc(0.4, 0.6): the count of C/G is 9 in 10 (allowed: 4 to 6) [c]",
+        "line 8: 'N' at 5 is not in ACGT [d]",
     ]
     assert (found.words, found.invalid, found.band) == (4, 3, (0.4, 0.6))
     assert (found.gc, found.runs) == ({0.5: 1, 0.4: 1, 0.9: 1}, {1: 2, 5: 1})
     assert survey(FASTA.encode(), "runs(3)").invalid == 2
-    assert survey(FASTA.encode(), "runs(9)", n=11).faults[0] == "line 2: 10 symbols long, not 11"
+    assert (
+        survey(FASTA.encode(), "runs(9)", n=11).faults[0] == "line 2: 10 symbols long, not 11 [a]"
+    )
 
 
 @pytest.mark.parametrize("how", SAVED)
@@ -49,3 +51,10 @@ def test_a_packed_stream(raw):
         "word 133: binary(eps=4): the count of 1 is 0 in 64 (allowed: 28 to 36)",
         "word 134: the word is cut short",
     ]
+
+
+def test_a_stream_whose_letters_could_open_a_record():
+    found = survey(
+        constrained.encode(noise(99), codec("runs(3)", 64, alphabet="@>"), format="text")
+    )
+    assert found.words > 10 and not found.invalid

@@ -99,3 +99,10 @@ def test_another_major_version_of_raptorq_is_refused(monkeypatch):
     monkeypatch.setattr("importlib.metadata.version", lambda name: "1.8.0")
     with pytest.raises(MissingExtraError, match=r"1\.8\.0 is installed"):
         written(b"data")
+
+
+def test_joinable_runs_hold_across_the_primers_too():
+    strands = oligos(
+        noise(5000), codec("runs(3, join=true)", 99, alphabet="ACGT"), primers="ACCC,AGGG"
+    )
+    assert not re.search(r"(.)\1{3}", "\n".join(strands))

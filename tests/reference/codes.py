@@ -43,7 +43,7 @@ class Code:
         key = whiten(bytes(16 * self.n), 1)
         digits = [(key[i] + 256 * key[i + 1]) % self.radix for i in range(0, len(key), 2)]
         probes = [digits[i : i + self.n] for i in range(0, len(digits), self.n)]
-        for model in self.models:
+        for model in self.models[:8]:
             words = [expand(model, probe, self.radix) for probe in probes]
             data += b"".join(map(bytes, words)) + bytes(passes(self.tests, w) for w in words)
         return xxh3_64_intdigest(data) % 2**32

@@ -2,6 +2,8 @@ import errno
 import io
 import os
 import random
+import subprocess
+import sys
 
 import pytest
 
@@ -34,7 +36,7 @@ def test_paths_and_modes(tmp_path):
     for mode, part in ("xb", b"old"), ("wb", b"one\n"), ("ab", b"two\n"):
         with constrained.open(path, mode, CODE) as file:
             assert file.write(part) == file.tell() == len(part)
-    with io.TextIOWrapper(constrained.open(path)) as text:
+    with constrained.open(path, "rt") as text:
         assert list(text) == ["one\n", "two\n"]
     with pytest.raises(FileExistsError):
         constrained.open(path, "xb", CODE)
@@ -44,7 +46,7 @@ def test_paths_and_modes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "mode, options", [("rt", {}), ("wb", {}), ("rb", {"raw": True}), ("rb", {"format": "x"})]
+    "mode, options", [("r+", {}), ("wb", {}), ("rb", {"raw": True}), ("rb", {"format": "x"})]
 )
 def test_bad_arguments(mode, options):
     with pytest.raises(ParameterError):
@@ -125,3 +127,25 @@ def test_a_seek_decodes_only_what_it_needs(monkeypatch):
         for _ in range(2):  # and the second try must not look like the end of the file
             with pytest.raises(DamagedError, match="chunk 4"):
                 file.read()
+
+
+def test_text_mode_and_a_writer_that_is_never_closed(tmp_path):
+    with constrained.open(path := tmp_path / "a.cst", "wt", CODE) as file:
+        file.write("pr\xe9cieux")
+    with pytest.raises(KeyError), constrained.open(path, "wt", CODE) as file:
+        file.write("half")
+        raise KeyError
+    for mode, half in ("wb", b"half"), ("wt", "half"):
+        with pytest.warns(UserWarning, match="never closed"):
+            constrained.open(path, mode, CODE).write(half)
+    assert constrained.decode(path.read_bytes()).decode() == "pr\xe9cieux"
+    assert os.listdir(tmp_path) == ["a.cst"]
+
+
+def test_closing_while_python_exits(tmp_path):
+    script = """import atexit, constrained
+file = constrained.open("a", "wb", constrained.Codec("binary(eps=4)", 64), chunk_size=99, threads=2)
+atexit.register(lambda: (file.write(bytes(999)), file.close()))
+file.write(bytes(999))"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert constrained.decode((tmp_path / "a").read_bytes()) == bytes(1998)

@@ -64,7 +64,7 @@ def test_disorder_and_junk_lose_nothing_but_are_reported():
 
 def test_a_lost_end_is_open():
     header, parts, size = pieces(DATA, CODE)
-    output, result = salvage(header + parts[0] + parts[1][:10])
+    output, result = salvage(header + parts[0] + parts[1][:-10])
     assert (output, result.lost) == (DATA[:size], [(size, None)])
 
 
