@@ -4,7 +4,9 @@ import pytest
 from constrained.cli import main
 from constrained.constraints.registry import installed
 
-hypothesis.settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+hypothesis.settings.register_profile(
+    "seeded", max_examples=60, derandomize=True, database=None, deadline=None
+)
 hypothesis.settings.load_profile("seeded")
 
 

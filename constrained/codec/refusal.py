@@ -1,6 +1,7 @@
 """Saying why there is no code, and what would work instead."""
 
 import bisect
+import contextlib
 import math
 import time
 from collections.abc import Iterator
@@ -48,10 +49,8 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
     if not totals:
         return too_large, LimitError
     if planner.obstacle and not r:
-        return (
-            f"{too_large}; without one, its cases need {_share(min(totals))} of all words",
-            LimitError,
-        )
+        total = _share(min(totals))
+        return f"{too_large}; without one, its cases need {total} of all words", LimitError
     unit = "bit" if q == 2 else "symbol"
     spent = f"one redundant {unit}" if r == 1 else f"{r} redundant {unit}s"
     fresh = Fraction(1, q**r) if r else Fraction(0)
@@ -63,9 +62,8 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
         return f"would take over {limits.MEAN_STEPS:,} steps a word, the limit", InfeasibleError
     else:
         numbers = f"its cases need {_share(min(totals))} of all words, too near a tie to share out"
-    return (
-        f"needs more than {spent}: " if r else "cannot be iterated: "
-    ) + numbers, InfeasibleError
+    verdict = f"needs more than {spent}" if r else "cannot be iterated"
+    return f"{verdict}: {numbers}", InfeasibleError
 
 
 def _share(value: Fraction) -> str:
@@ -104,17 +102,13 @@ def _nearest(
         trial = Planner(
             [*others, *bind(looser, part.n, part.alphabet)], merges=not planner.obstacle
         )
-        found = trial.choose(method if r or not planner.obstacle else method or "iterate", r)
+        found = trial.choose(method or ("iterate" if planner.obstacle else None), r)
         if not found and trial.obstacle:
             raise trial.obstacle
         return bool(found)
 
-    try:
-        bound = next((1 << k for k in range(planner.n.bit_length() + 7) if works(1 << k)), None)
-        return (
-            loosened(bisect.bisect_left(range(bound), True, bound // 2 + 1, key=works))
-            if bound
-            else None
-        )
-    except LimitError:
-        return None
+    with contextlib.suppress(LimitError):
+        for bound in (1 << k for k in range(planner.n.bit_length() + 7)):
+            if works(bound):
+                return loosened(bisect.bisect_left(range(bound), True, bound // 2 + 1, key=works))
+    return None

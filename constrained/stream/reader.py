@@ -4,8 +4,8 @@ import contextlib
 import io
 import os
 import sys
-from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 from ..codec.codec import Codec
 from ..errors import Error, ParameterError
@@ -15,9 +15,6 @@ from .layout import Bytes
 from .splitter import Splitter
 from .transfer import File, read_pieces, reading
 from .workers import Workers
-
-if TYPE_CHECKING:
-    pass
 
 
 class Reader(io.RawIOBase):
@@ -83,7 +80,7 @@ class Reader(io.RawIOBase):
         self._start, self._piece, self._failure = offset, b"", None
         self._pieces = self._pieces_from(offset, alone=2)
 
-    def _pieces_from(self, target: int, alone: int) -> Generator[tuple[int, Bytes], None, None]:
+    def _pieces_from(self, target: int, alone: int) -> Iterator[tuple[int, Bytes]]:
         """Data from `target` on, by offset. Threads read ahead only after `alone` chunks."""
         chunks = (
             (at, c) for at, c in self._chunks(target) if at + c.head.length > target or not target

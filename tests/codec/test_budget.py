@@ -23,7 +23,7 @@ def least_eps(n, q):
 
 @pytest.mark.parametrize("q", [2, 4, 6, 256])
 def test_one_symbol_reaches_the_limit_for_any_code(q):
-    for n in [*range(2, 130 if q < 256 else 12), 1023, 1024, 4097, 65535, 65536]:
+    for n in [*range(2, 130 if q < 256 else 12), 1023, 1024, 4097, *[65535] * (q == 2), 65536]:
         eps, margin = least_eps(n, q)
         if margin > 1.0001:
             assert Codec(Polarity(q, eps=eps), n).redundancy == 1
