@@ -1,6 +1,8 @@
 """The command line: arguments and display only."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -73,6 +75,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _prepare_process() -> None:
+    gc.freeze()  # searching the imported modules for cycles is a sixth of a short run
+    atexit.register(gc.freeze)
     for name in "SIGTERM", "SIGHUP":  # end as an exception would, so that no draft is left behind
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda number, _: sys.exit(128 + number))
