@@ -9,7 +9,7 @@ from Chamaeleo.methods.fixed import Blawat, Church, Goldman, Grass
 
 from constrained import Codec, pool
 
-from .measure import best, random_bytes, row
+from .measure import random_bytes, row, timed
 
 # Its two screening codecs, DNAFountain and YinYangCode, search for each oligo, and are left out.
 CODECS = BaseCodingAlgorithm, Blawat, Church, Goldman, Grass
@@ -28,7 +28,7 @@ def pools():
 
     fasta = write()
     lossy = b"\n".join(fasta.splitlines()[1000:])
-    ours = best(write, partial(read, fasta), partial(read, lossy), rounds=5)
+    ours = timed(write, partial(read, fasta), partial(read, lossy), rounds=5)
 
     # Turning bytes into its lists of bits, and back, is not timed.
     segments = np.unpackbits(np.frombuffer(data, np.uint8)).reshape(-1, 240).tolist()
@@ -37,7 +37,7 @@ def pools():
         coder = kind()
         encode = partial(coder.silicon_to_carbon, segments, 8 * len(data))
         decode = partial(coder.carbon_to_silicon, encode()["dna"])
-        encoding[kind.__name__], decoding[kind.__name__] = best(encode, decode, rounds=2)
+        encoding[kind.__name__], decoding[kind.__name__] = timed(encode, decode, rounds=3)
     for work, mine, others, least in [
         ("encode", ours[0], encoding, 5),
         ("decode", ours[1], decoding, 5),

@@ -8,7 +8,7 @@ import tempfile
 import time
 from functools import partial
 
-from .measure import best, random_bytes, row
+from .measure import random_bytes, row, timed
 
 COMMAND = [str(pathlib.Path(sys.executable).with_name("constrained"))]
 BINARY = ["-c", "binary(alpha=0.84)", "-n", "1024"]
@@ -26,7 +26,7 @@ def startup():
         [*COMMAND, "--help"],
         [*COMMAND, "encode", *BINARY],
     ]
-    numpy, *ours = best(*(partial(run, command) for command in commands), rounds=20)
+    numpy, *ours = timed(*(partial(run, command) for command in commands), rounds=20)
     for work, mine in zip(["`--help`", "encoding 1 KB"], ours, strict=True):
         detail = f"{1e3 * mine:.0f} and {1e3 * numpy:.0f} ms"
         row(f"{work}: time against `import numpy`", detail, mine / numpy, most=2)

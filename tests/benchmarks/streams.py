@@ -10,7 +10,7 @@ import numpy as np
 import constrained
 from constrained import Codec
 
-from .measure import best, random_bytes, row
+from .measure import random_bytes, row, timed
 
 DNA = "gc(0.45, 0.55) & runs(3)"
 PAPER = {"binary(alpha=0.84)": 20, "polarity(q=4, alpha=0.9)": 10, "symbol(q=4, alpha=2.4)": 10}
@@ -53,7 +53,7 @@ def peers():
     cases = [(spec, 1024, least) for spec, least in PAPER.items()]
     for spec, n, least in [*cases, ("binary(eps=11)", 1024, 1), (DNA, 200, 1)]:
         codec = Codec(spec, n)
-        times = best(*ours(codec, data), *theirs(codec.q, data), partial(base64.b64encode, data))
+        times = timed(*ours(codec, data), *theirs(codec.q, data), partial(base64.b64encode, data))
         for way, mine, other in zip(WAYS, times[:2], times[2:4], strict=True):
             name, ratio = "constriction", other / mine
             if spec == DNA:
@@ -69,7 +69,7 @@ def peers():
 def lengths():
     data = random_bytes(16 << 20)
     for spec in PAPER:
-        times = best(*ours(Codec(spec, 65536), data), *ours(Codec(spec, 1024), data))
+        times = timed(*ours(Codec(spec, 65536), data), *ours(Codec(spec, 1024), data))
         for way, long, short in zip(WAYS, times[:2], times[2:], strict=True):
             detail = f"{1e9 * long / len(data):.2f} and {1e9 * short / len(data):.2f} ns a byte"
             row(f"`{spec}` {way}: time at n=65,536 against 1024", detail, long / short, most=1.5)
@@ -79,7 +79,7 @@ def contents():
     size, codec = 16 << 20, Codec("binary(alpha=0.84)", 1024)
     prose = b"".join(path.read_bytes() for path in pathlib.Path(np.__file__).parent.glob("*.py"))
     for name, data in [("zeros", bytes(size)), ("text", (prose * (size // len(prose) + 1))[:size])]:
-        times = best(*ours(codec, data), *ours(codec, random_bytes(size)))
+        times = timed(*ours(codec, data), *ours(codec, random_bytes(size)))
         for way, mine, plain in zip(WAYS, times[:2], times[2:], strict=True):
             detail = f"{1e9 * mine / size:.2f} and {1e9 * plain / size:.2f} ns a byte"
             row(f"{name} {way}: time against random bytes", detail, mine / plain, most=1.2)
@@ -89,7 +89,7 @@ def threads():
     data = random_bytes(32 << 20)
     for spec, n in [(DNA, 200), ("binary(eps=11)", 1024)]:
         codec = Codec(spec, n)
-        times = best(*ours(codec, data, 2), *ours(codec, data, 1), rounds=3)
+        times = timed(*ours(codec, data, 2), *ours(codec, data, 1), rounds=9)
         for way, two, one in zip(WAYS, times[:2], times[2:], strict=True):
             detail = f"{len(data) / two / 1e6:.0f} and {len(data) / one / 1e6:.0f} MB/s"
             row(f"`{spec}` {way}: speed on two threads against one", detail, one / two, least=1.6)
