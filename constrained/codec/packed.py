@@ -33,10 +33,10 @@ class PackedCodec:
 
     def encode(self, rows: Packed) -> None:
         """Turn messages into codewords, in place."""
-        codec, todo = self.codec, np.flatnonzero(~self._valid(rows))
-        for some in codec._slices(len(todo)):
-            messages = unpack(rows[todo[some]], self.digit_bits, codec._engine.width)
-            rows[todo[some]] = pack(codec._engine.encode(messages), self.symbol_bits, self.width)
+        codec, left = self.codec, np.flatnonzero(~self._valid(rows))
+        for some in codec._slices(len(left)):
+            messages = unpack(rows[left[some]], self.digit_bits, codec._engine.width)
+            rows[left[some]] = pack(codec._engine.encode(messages), self.symbol_bits, self.width)
 
     def decode(self, rows: Packed) -> Flags:
         """Turn codewords into messages, in place, and tell which words were codewords."""
@@ -44,15 +44,15 @@ class PackedCodec:
         if self._sieves:
             byte, used = divmod(codec.message_length * self.symbol_bits, 8)
             good &= (rows[:, byte] & 255 >> used == 0) & ~rows[:, byte + 1 :].any(axis=1)
-        todo = np.flatnonzero(~good)
-        for some in codec._slices(len(todo)):
-            words = unpack(rows[todo[some]], self.symbol_bits, codec.n)
+        left = np.flatnonzero(~good)
+        for some in codec._slices(len(left)):
+            words = unpack(rows[left[some]], self.symbol_bits, codec.n)
             spelled = np.True_
             if codec.q < 1 << self.symbol_bits:
                 spelled = words.max(axis=1) < codec.q
                 words[~spelled] = 0
             messages, decoded = codec._engine.decode(words)
             messages[~decoded] = 0
-            good[todo[some]] = decoded & spelled
-            rows[todo[some]] = pack(messages, self.digit_bits, self.width)
+            good[left[some]] = decoded & spelled
+            rows[left[some]] = pack(messages, self.digit_bits, self.width)
         return good

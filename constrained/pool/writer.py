@@ -131,10 +131,10 @@ def _records(
     payloads: Packed,
 ) -> bytes:
     oligos, joins = Oligos(codec), Joins(codec, primers)
-    words, todo = np.empty((len(indices), codec.n), np.uint8), np.arange(len(indices))
+    words, waiting = np.empty((len(indices), codec.n), np.uint8), np.arange(len(indices))
     for salt in range(SALTS):
-        words[todo] = tried = oligos.encode(indices[todo], payloads[todo], colour, salt)
-        if not (todo := todo[~joins.hold(tried)]).size:
+        words[waiting] = tried = oligos.encode(indices[waiting], payloads[waiting], colour, salt)
+        if not (waiting := waiting[~joins.hold(tried)]).size:
             left, right = flanks(primers)
             records = zip(indices.tolist(), spell(words, DNA), strict=True)
             return "".join([f">{i}{title}\n{left}{word}{right}\n" for i, word in records]).encode()

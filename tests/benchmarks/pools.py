@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 from Chamaeleo.methods.default import BaseCodingAlgorithm
 from Chamaeleo.methods.fixed import Blawat, Church, Goldman, Grass
+from Chamaeleo.methods.flowed import YinYangCode
 
 from constrained import Codec, pool
 
 from .measure import random_bytes, row, timed
 
-# Its two screening codecs, DNAFountain and YinYangCode, search for each oligo, and are left out.
-CODECS = BaseCodingAlgorithm, Blawat, Church, Goldman, Grass
+# DNAFountain is left out: it is over ten times slower each way, and may fail to decode.
+CODECS = BaseCodingAlgorithm, Blawat, Church, Goldman, Grass, YinYangCode
 
 
 def pools():
@@ -35,7 +36,7 @@ def pools():
     encoding, decoding = {}, {}
     for kind in CODECS:
         coder = kind()
-        encode = partial(coder.silicon_to_carbon, segments, 8 * len(data))
+        encode = lambda coder=coder: coder.silicon_to_carbon(segments[:], 8 * len(data))  # noqa: E731
         decode = partial(coder.carbon_to_silicon, encode()["dna"])
         encoding[kind.__name__], decoding[kind.__name__] = timed(encode, decode, rounds=3)
     for work, mine, others, least in [
