@@ -1,7 +1,6 @@
 """`encode` and `decode`: all of the data at once, in any format."""
 
 import io
-import itertools
 from typing import TYPE_CHECKING, Any
 
 from .codec.codec import Codec
@@ -38,8 +37,7 @@ def encode(
         return output.getvalue()
     encoder = Encoder(codec, format=format, raw=raw, chunk_size=chunk_size, **workers)
     data = as_bytes(data)
-    pieces = itertools.chain(encoder._pieces(data), encoder._pieces(None))
-    return joined(pieces, encoder._expected(len(data)))
+    return joined(encoder._through([data]), encoder._expected(len(data)))
 
 
 def decode(
@@ -69,5 +67,4 @@ def decode(
             return output.getvalue()
         pieces = read_pieces(content)
     decoder = Decoder(codec, format=format, threads=threads, executor=executor)
-    outputs = map(decoder._pieces, itertools.chain(pieces, [None]))
-    return joined(itertools.chain.from_iterable(outputs), len(blob) * blob.startswith(MAGIC))
+    return joined(decoder._through(pieces), len(blob) * blob.startswith(MAGIC))

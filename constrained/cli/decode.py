@@ -8,7 +8,6 @@ constrained decode damaged.cst --salvage -o FILE
 
 import argparse
 import contextlib
-import io
 import itertools
 import os
 from collections.abc import Generator, Iterator
@@ -55,7 +54,6 @@ def _output_for(name: str) -> str:
 
 def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> int:
     from .. import pool
-    from ..pool.records import Peeked
     from ..pool.sniff import holds_dna, holds_reads
 
     with (
@@ -64,7 +62,6 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
     ):
         opening = [next(contents)]
         while not opening[-1].start and (following := next(contents, None)):  # an empty lane
-            opening[-1] = Peeked(io.BytesIO(), 1)
             opening.append(following)
         first, files = opening[-1], itertools.chain(opening, contents)
         dna = options.format == "fasta" or holds_dna(first.start)
@@ -117,9 +114,8 @@ def _streams(
     for name, file in zip(names, files, strict=True):
         decoder = Decoder(codec, format=options.format, threads=options.threads)
         try:
-            for data in itertools.chain(read_pieces(file), [None]):
-                for piece in decoder._pieces(data):
-                    write_all(output, piece)
+            for piece in decoder._through(read_pieces(file)):
+                write_all(output, piece)
         except (DamagedError, TruncatedError) as error:
             raise type(error)(f"{'standard input' if name == '-' else name}: {error}") from error
     return 0

@@ -15,8 +15,9 @@ import numpy as np
 
 from .. import limits
 from ..constraints.alphabet import spell
+from ..constraints.part import faulty
 from ..constraints.rule import Probe
-from ..errors import LimitError, PluginError
+from ..errors import LimitError
 from ..models.arrays import Flags, Numbers, Symbols
 from ..models.model import Coder
 from .markers import FRESH, Markers
@@ -84,7 +85,7 @@ class Iterate:
             for case, mine in invalid:
                 if isinstance(case, Group):
                     word = spell(words[mine[:1]], self.alphabet)[0]
-                    raise _fault(case.plugin, f"no case covers the invalid word {word:.300}")
+                    raise faulty(case.plugin, f"no case covers the invalid word {word:.300}")
                 self._step(case, words, mine)
             yield (rows := np.concatenate([mine for _, mine in invalid]))
 
@@ -93,7 +94,7 @@ class Iterate:
         picks, fits = repair.coder.kernel.compress(words, words, rows, *self._form(case))
         if not fits.all():
             claim = f"a word of case {case + 1} is less likely than its model states"
-            raise _fault(repair.plugin, f"{claim}. constrained.testing can find such a word.")
+            raise faulty(repair.plugin, f"{claim}. constrained.testing can find such a word.")
         words[rows, -markers.length :] = markers.suffixes(case, picks)
 
     def _form(self, case: int) -> tuple[int, int, int, int]:
@@ -126,10 +127,6 @@ class Iterate:
                     good[confirmed] = cause == case
             rows = rows[good[rows]]
         return words, good
-
-
-def _fault(plugin: str, what: str) -> PluginError:
-    return PluginError(f"the plugin {plugin} is faulty: {what}")
 
 
 def _too_many_steps() -> LimitError:

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..constraints.alphabet import spell
-from ..constraints.part import Part, all_contain
-from ..errors import PluginError
+from ..constraints.part import Part, all_contain, faulty
 from ..models.arrays import Flags, Symbols
 from ..models.model import Coder
 
@@ -28,10 +27,8 @@ class Shape:
         words = self.coder.words_at(messages, 2)
         for part in self._unproven:
             if not (valid := part.contains(words)).all():
-                raise PluginError(
-                    f"the plugin {part.name} is faulty: its automaton accepts the invalid word "
-                    f"{spell(words[~valid], part.alphabet)[0]:.300}"
-                )
+                word = spell(words[~valid], part.alphabet)[0]
+                raise faulty(part.name, f"its automaton accepts the invalid word {word:.300}")
         return words
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:

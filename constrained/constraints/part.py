@@ -66,7 +66,7 @@ class Part:
             place = traceback.extract_tb(error.__traceback__)[-1]
             cause = f"{type(error).__name__}: {error} ({place.filename}, line {place.lineno})"
             cause = str(error) if isinstance(error, Error) else cause
-            raise PluginError(f"the plugin {self.name} is faulty: {cause}") from error
+            raise faulty(self.name, cause) from error
 
     def probe(self, test: Test | None = None) -> Probe:
         """One of the plugin's tests, by default the membership test, for the driver."""
@@ -135,6 +135,10 @@ class Part:
         if death is None:
             return f"the word may not end as it does, at {self.n}"
         return f"{text[death]} is not allowed at {death + 1}"
+
+
+def faulty(plugin: str, cause: str) -> PluginError:
+    return PluginError(f"the plugin {plugin} is faulty: {cause}")
 
 
 def bind(constraint: Constraint, n: int, alphabet: str) -> list[Part]:

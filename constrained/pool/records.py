@@ -43,14 +43,14 @@ class Peeked:
                     break
         except (DamagedError, TruncatedError) as error:
             self._failure = error
-        self.start = bytes(start)
+        self.start, self._more = bytes(start), len(start) >= size
 
     def read(self, size: int, /) -> bytes | None:
         data = self.start[self._at : self._at + size]
         self._at += len(data)
         if self._failure and not data:
             raise self._failure
-        return data or self._file.read(size)
+        return self._file.read(size) if self._more and not data else data
 
 
 class _Gunzipped:

@@ -39,6 +39,12 @@ class _Coder(abc.ABC):
         """Mark the end of the input, and return the rest of the output."""
         return joined(self._pieces(None))
 
+    def _through(self, pieces: Iterable[bytes]) -> Iterator[Bytes]:
+        """Feed all of the input, and finish."""
+        for data in pieces:
+            yield from self._pieces(data)
+        yield from self._pieces(None)
+
     def _pieces(self, data: bytes | None) -> Iterator[Bytes]:
         """After any failure there would be a gap in the output, so none follows."""
         if self._stopped:

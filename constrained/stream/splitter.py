@@ -85,7 +85,6 @@ class Splitter:
             if not (yield from wire.fill(head_span(layout))):
                 raise self._cut(layout, number, len(wire))
             if not (head := (yield from self._head(layout))):
-                yield from wire.fill(len(MAGIC))
                 if wire.peek(len(MAGIC)) == MAGIC:
                     raise self._cut(layout, number, 0)
                 raise DamagedError(

@@ -86,6 +86,13 @@ def test_a_pool_and_its_reads(cli):
     assert status == 0 and "8 repaired" in report and file("c").read_bytes() == DATA
 
 
+def test_a_damaged_file_is_not_taken_for_an_empty_one(cli):
+    cli("encode", "a", "-c", DNA, "-o", "pool.fa")
+    file("bad.gz").write_bytes(gzip.compress(b"")[:10] + b"\xff" * 20)
+    status, _, message = cli("decode", "bad.gz", "pool.fa", "-o", "b")
+    assert status == 1 and "gzip file is damaged" in message
+
+
 def test_dna_is_the_alphabet_of_a_pool(cli):
     cli("encode", "a", "-c", "runs(2)", "-o", "pool.fa")
     file("reads").write_text("\n".join(file("pool.fa").read_text().splitlines()[1::2]))
