@@ -1,5 +1,6 @@
 """Turn any data into words that a constrained channel accepts, and back."""
 
+from .api import decode, encode, open
 from .codec.codec import Codec
 from .constraints.constraint import Constraint
 from .constraints.registry import hookimpl, register
@@ -19,9 +20,8 @@ from .models.automaton import Automaton
 from .models.counting import Counting
 from .models.memoryless import Memoryless
 from .models.model import Model
-from .oneshot import decode, encode
-from .stream.coders import Decoder, Encoder
-from .stream.files import open
+from .stream.decoder import Decoder
+from .stream.encoder import Encoder
 from .stream.salvage import salvage
 
 __all__ = [

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from .codec.codec import METHODS, Codec
+from .bits.arrays import Flags, Symbols
+from .codec.codec import METHODS, Codec, core_of
 from .codec.iterate import Group, sort
 from .codec.plan import own_group
 from .constraints.alphabet import spell
@@ -15,7 +16,6 @@ from .constraints.part import Part, bind
 from .constraints.registry import Registry
 from .constraints.spec import as_constraint, parse
 from .errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
-from .models.arrays import Flags, Symbols
 
 __all__ = ["ConformanceError", "check_constraint"]
 
@@ -197,10 +197,10 @@ class _Trial:
         else:
             messages = np.tile(words % np.uint16(radix), 8)[:, :length].astype(np.uint8)
         codewords = codec.encode(messages)
-        decoded, good = codec._try_decode(codewords)
+        decoded, good = core_of(codec).try_decode(codewords)
         same = good & (decoded == messages).all(axis=1) & codec.contains(codewords)
         self._expect(same, codewords, codec, "a round trip fails at the codeword")
-        decoded, good = codec._try_decode(words)
+        decoded, good = core_of(codec).try_decode(words)
         strict = (codec.encode(decoded[good]) == words[good]).all(axis=1)
         self._expect(strict, words[good], codec, "decoding accepts a word that is no codeword")
 

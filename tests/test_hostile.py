@@ -9,9 +9,10 @@ import zlib
 import pytest
 
 import constrained
+from constrained.codec.codec import core_of
 from constrained.constraints.alphabet import DIGITS
 from constrained.stream.chunk import Head, encode_chunk
-from constrained.stream.layout import Layout
+from constrained.stream.wire import Layout
 
 from .helpers import DNA, codec, run
 
@@ -19,7 +20,9 @@ CODE = codec("binary(eps=4)", 64)
 
 
 def header(text=None, version=1, **changes):
-    settings = CODE._settings | {"fingerprint": f"{CODE._fingerprint:08x}"} | changes
+    settings = (
+        core_of(CODE).settings | {"fingerprint": f"{core_of(CODE).fingerprint:08x}"} | changes
+    )
     line = f"#constrained {version} {text or json.dumps(settings)}".encode()
     return b"\xff%s %08x\n" % (line, zlib.crc32(line))
 

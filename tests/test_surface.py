@@ -13,7 +13,21 @@ from constrained.cli import _parser
 from .helpers import codec
 
 PINNED = pathlib.Path(__file__).with_name("golden") / "surface.txt"
-LAYERS = ["errors", "limits", "models", "constraints", "codec", "stream", "pool", "oneshot", "cli"]
+LAYERS = [
+    "errors",
+    "limits",
+    "files",
+    "bits",
+    "models",
+    "constraints",
+    "codec",
+    "stream",
+    "sequences",
+    "pool",
+    "check",
+    "api",
+    "cli",
+]
 
 
 def signature(function):
@@ -66,8 +80,11 @@ def test_imports_point_one_way():
     for here, there in found:
         assert there[0] != "constrained_plugins"
         assert there[0] not in ("tqdm", "argparse") or here[1] == "cli"
-        if there[0] == "constrained" and here[1] in LAYERS:
+        if there[0] != "constrained" or here[1].startswith("_") or here[1] == "testing":
+            continue
+        if here[1:] != ["pool", "findings"]:  # it keeps two released names in their place
             assert LAYERS.index(there[1]) <= LAYERS.index(here[1]), (here, there)
+        assert here[1] != "sequences" or there[1] not in ("codec", "stream"), (here, there)
 
 
 def test_plugins_import_only_public_names():

@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from .options import add_codec, add_primers, constraint_of, refuse_overwrite, source
+from .files import refuse_overwrite, source
+from .options import add_codec, constraint_of
+from .pools import add_primers
 from .terminal import progress, show
 
 if TYPE_CHECKING:
-    from ..pool import Survey
+    from ..check.findings import Survey
 
 BAR, ROWS = 40, 25
 

@@ -15,9 +15,12 @@ from typing import IO, Any
 
 from ..codec.codec import Codec
 from ..errors import DamagedError, ParameterError, TruncatedError
-from ..stream.coders import Decoder
-from ..stream.transfer import read_pieces, write_all
-from .options import FORMATS, add_codec, add_output, add_primers, codec_of, source, target
+from ..files.input import read_pieces
+from ..files.output import write_all
+from ..stream.decoder import Decoder
+from . import pools
+from .files import add_output, source, target
+from .options import add_codec, codec_of
 from .terminal import progress, say
 
 SUFFIXES = (".cst", ".fasta")
@@ -26,10 +29,14 @@ SUFFIXES = (".cst", ".fasta")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("inputs", nargs="*", metavar="INPUT", help="files, or a pipe")
     add_output(parser)
-    parser.add_argument("--format", choices=FORMATS, help="by default, told from the content")
+    parser.add_argument(
+        "--format",
+        choices=("packed", "text", *pools.FORMATS),
+        help="by default, told from the content",
+    )
     parser.add_argument("--raw", action="store_true", help="the input is a stream with no header")
     parser.add_argument("--salvage", action="store_true", help="keep what is intact of a stream")
-    add_primers(parser, "not needed, but shortens the search")
+    pools.add_primers(parser, "not needed, but shortens the search")
     add_codec(parser, required=False)
 
 
@@ -53,7 +60,6 @@ def _output_for(name: str) -> str:
 
 
 def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> int:
-    from .. import pool
     from ..pool.sniff import holds_dna, holds_reads
 
     with (
@@ -73,18 +79,15 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
             raise ParameterError(
                 "--salvage is for streams: a pool gives the whole file, or nothing"
             )
-        found = pool.read(files, output, codec, primers=options.primers)
+        summary = pools.read(options, files, output, codec)
     if not options.quiet:
-        say(
-            f"{found.size:,} bytes from {found.reads:,} reads: {found.dropped:,} dropped, "
-            f"{found.duplicates:,} duplicated; {found.oligos:,} oligos found, "
-            f"{found.repaired:,} repaired."
-        )
+        say(summary)
     return 0
 
 
 def _contents(options: argparse.Namespace, names: list[str]) -> Generator[Any, None, None]:
-    from ..pool.records import Peeked, opened
+    from ..files.compression import opened
+    from ..files.input import Peeked
     from ..pool.sniff import START
 
     for name in names:

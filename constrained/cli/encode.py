@@ -7,13 +7,14 @@ constrained encode photo.jpg --format fasta -c "gc(0.45, 0.55) & runs(3)" -n 200
 
 import argparse
 import contextlib
-from fractions import Fraction
+import os
 
-from ..constraints import values
+from .. import api
 from ..errors import ParameterError
-from ..stream import files
-from ..stream.transfer import read_pieces
-from .options import FORMATS, add_codec, add_output, add_primers, codec_of, source, target
+from ..files.input import read_pieces
+from . import pools
+from .files import add_output, source, target
+from .options import add_codec, codec_of
 from .terminal import progress, say
 
 
@@ -25,26 +26,29 @@ def size(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", nargs="?", default="-", metavar="INPUT", help="a file, or a pipe")
     add_output(parser)
-    parser.add_argument("--format", choices=FORMATS, help="packed, or fasta if OUT is named so")
+    parser.add_argument(
+        "--format",
+        choices=("packed", "text", *pools.FORMATS),
+        help="packed, or fasta if OUT is named so",
+    )
     parser.add_argument("--raw", action="store_true", help="no header: nothing but codewords")
     parser.add_argument("--chunk-size", type=size, metavar="BYTES", help="data in a chunk (1M)")
-    parser.add_argument("--repair", metavar="SHARE", help="extra oligos, to survive loss (0.1)")
-    add_primers(parser, "flank each oligo with FWD and the reverse complement of REV")
+    pools.add_order(parser)
     add_codec(parser, required=True)
 
 
 def run(options: argparse.Namespace) -> int:
-    named = (options.output or "").lower().endswith((".fasta", ".fa", ".fna"))
-    format = options.format or ("fasta" if named else "packed")
-    pool = format == "fasta"
+    named = pools.SUFFIXES.get(os.path.splitext(options.output or "")[1].lower())
+    format = options.format or named or "packed"
+    pool = format in pools.FORMATS
     if (options.output or "").lower().endswith(".gz"):
         raise ParameterError("the output is not compressed: pipe it through gzip, with -o -")
     if pool and (options.raw or options.chunk_size is not None):
         raise ParameterError("--raw and --chunk-size are for streams, not for --format fasta")
-    if not pool and (options.repair or options.primers):
-        raise ParameterError("--repair and --primers need --format fasta")
+    if not pool:
+        pools.refuse_order(options)
     codec = codec_of(options, dna=pool)
-    suffix = ".fasta" if pool else ".cst"
+    suffix = f".{format}" if pool else ".cst"
     name = options.output or ("-" if options.input == "-" else options.input + suffix)
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(source(options.input))
@@ -53,23 +57,12 @@ def run(options: argparse.Namespace) -> int:
         )
         if not pool:
             settings = {key: getattr(options, key) for key in ("raw", "chunk_size", "threads")}
-            stream = stack.enter_context(files.open(output, "wb", codec, format=format, **settings))
+            stream = stack.enter_context(api.open(output, "wb", codec, format=format, **settings))
             stream.writelines(
                 read_pieces(stack.enter_context(progress(file, "read", options.quiet)))
             )
             return 0
-        from ..pool import write
-
-        repair = {"repair": values.read(options.repair, Fraction)} if options.repair else {}
-        watched = stack.enter_context(progress(output, "write", options.quiet or name == "-"))
-        summary = write(
-            file, watched, codec, primers=options.primers, threads=options.threads, **repair
-        )
+        summary = pools.write(options, file, output, codec, format)
     if not options.quiet:
-        flanked = f" ({codec.n} between the primers)" * (summary.length != codec.n)
-        say(
-            f"{summary.size:,} bytes in {summary.oligos:,} oligos of {summary.length} nt{flanked}: "
-            f"{summary.density:.3f} net bits a nucleotide.\n"
-            f"The pool survives the random loss of {summary.survives:.1%} of its oligos."
-        )
+        say(summary)
     return 0

@@ -1,21 +1,20 @@
 """The Codec: a one-to-one map from messages to the valid words of one length."""
 
 import functools
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
+from ..bits.arrays import Numbers, Symbols
 from ..constraints.alphabet import DIGITS, DNA, Letters, as_symbols
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import all_contain, bind
 from ..constraints.spec import as_constraint
 from ..errors import DamagedError, ParameterError
-from ..models.arrays import Flags, Numbers, Symbols
 from . import markers
-from .fingerprint import fingerprint
+from .core import Core
 from .iterate import Iterate
 from .plan import Planner
 from .refusal import refusal
@@ -66,25 +65,29 @@ class Codec:
             redundancy = limits.whole("redundancy", redundancy, 1, markers.longest(self.q))
             if method == "shape":
                 raise ParameterError("redundancy is for iterate: shaping carries all that fits")
-        self._parts = bind(self.constraint, self.n, self.alphabet)
-        planner = Planner(self._parts)
+        parts = bind(self.constraint, self.n, self.alphabet)
+        planner = Planner(parts)
         if not (engine := planner.choose(method, redundancy)):
             raise refusal(planner, method, redundancy, advise)
-        self._engine = engine
         self.method = engine.name
         self.redundancy = engine.markers.redundancy if isinstance(engine, Iterate) else None
         self.message_length, self.message_radix = engine.message_length, engine.message_radix
+        names = "n", "alphabet", "method", "redundancy"
+        settings = {"spec": str(self.constraint)} | {name: getattr(self, name) for name in names}
+        self._core = Core(parts, engine, settings)
 
     def encode(self, messages: ArrayLike) -> Symbols:
         """The codeword of each message."""
         batch, single = self._messages(messages)
-        words = np.concatenate([self._engine.encode(batch[s]) for s in self._slices(len(batch))])
+        words = np.concatenate(
+            [self._core.engine.encode(batch[s]) for s in self._core.slices(len(batch))]
+        )
         return words[0] if single else words
 
     def decode(self, words: ArrayLike) -> Symbols:
         """The message of each codeword. Any other word raises `DamagedError`."""
         batch, single = self._words(words)
-        messages, good = self._try_decode(batch)
+        messages, good = self._core.try_decode(batch)
         if not good.all():
             row = int(good.argmin())
             why = "; ".join(self.explain(batch[row])) or "it is valid, but no message encodes to it"
@@ -94,68 +97,52 @@ class Codec:
     def contains(self, words: ArrayLike) -> Any:
         """Whether each word satisfies the constraint: a bool, or an array of them."""
         batch, single = self._words(words)
-        valid = all_contain(self._parts, batch)
+        valid = all_contain(self._core.parts, batch)
         return bool(valid[0]) if single else valid
 
     def explain(self, word: ArrayLike) -> list[str]:
         """For each part of the constraint that one word breaks: which, how and where."""
         batch = self._only(*self._words(word))
-        return [f"{p.name}: {p.explain(batch[0])}" for p in self._parts if not p.contains(batch)[0]]
+        return [
+            f"{p.name}: {p.explain(batch[0])}" for p in self._core.parts if not p.contains(batch)[0]
+        ]
 
     def steps(self, messages: ArrayLike) -> Any:
         """How often each message goes through the coder: an int, or an array of them."""
         batch, single = self._messages(messages)
         steps: Numbers = np.ones(len(batch), np.int64)
-        if isinstance(self._engine, Iterate):
+        if isinstance(self._core.engine, Iterate):
             steps[:] = 0
-            for some in self._slices(len(batch)):
-                for rows in self._engine.rounds(batch[some]):
+            for some in self._core.slices(len(batch)):
+                for rows in self._core.engine.rounds(batch[some]):
                     steps[some][rows] += 1
         return int(steps[0]) if single else steps
 
     def trace(self, message: ArrayLike) -> Symbols:
         """The words that one message passes through, one a row. The last is its codeword."""
         batch = self._only(*self._messages(message))
-        if not isinstance(self._engine, Iterate):
-            return self._engine.encode(batch)
-        return np.concatenate([batch.copy(), *(batch.copy() for _ in self._engine.rounds(batch))])
+        if not isinstance(self._core.engine, Iterate):
+            return self._core.engine.encode(batch)
+        return np.concatenate(
+            [batch.copy(), *(batch.copy() for _ in self._core.engine.rounds(batch))]
+        )
 
     def info(self) -> dict[str, Any]:
         """What the code carries, beside the limit for any code, and how it works. Fits JSON."""
-        return self._settings | report(self._parts, self._engine)
+        return self._core.settings | report(self._core.parts, self._core.engine)
 
     def __repr__(self) -> str:
-        spec, *rest = self._settings.items()
+        spec, *rest = self._core.settings.items()
         return f"Codec({spec[1]!r}, {', '.join(f'{key}={value!r}' for key, value in rest)})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore, (self.constraint, self.n, self.alphabet, self.method, self.redundancy)
 
-    @functools.cached_property
-    def _settings(self) -> dict[str, Any]:
-        """All that it takes to build this codec again."""
-        names = "n", "alphabet", "method", "redundancy"
-        return {"spec": str(self.constraint)} | {name: getattr(self, name) for name in names}
-
-    @functools.cached_property
-    def _fingerprint(self) -> int:
-        return fingerprint(self._parts, self._engine)
-
-    def _try_decode(self, words: Symbols) -> tuple[Symbols, Flags]:
-        results = [self._engine.decode(words[some].copy()) for some in self._slices(len(words))]
-        messages = np.concatenate([rows[:, : self.message_length] for rows, _ in results])
-        return messages, np.concatenate([good for _, good in results])
-
-    def _slices(self, count: int) -> Iterator[slice]:
-        """Batches that bound the memory taken. There is always one, even if it is empty."""
-        size = min(1 << 16, (1 << 23) // max(self.n, self._engine.width))
-        return (slice(start, start + size) for start in range(0, count or 1, size))
-
     def _messages(self, messages: ArrayLike) -> tuple[Symbols, bool]:
         """A copy that the engine may work on."""
         letters = self.alphabet if self.method == "iterate" else DIGITS[:2]
         batch, single = _batch("message", messages, self.message_length, letters)
-        rows = np.zeros((len(batch), self._engine.width), np.uint8)
+        rows = np.zeros((len(batch), self._core.engine.width), np.uint8)
         rows[:, : self.message_length] = batch
         return rows, single
 
@@ -167,6 +154,17 @@ class Codec:
         if not single:
             raise ParameterError("give one sequence of symbols, not a batch")
         return batch
+
+
+def require_codec(codec: object) -> Codec:
+    if not isinstance(codec, Codec):
+        raise ParameterError(f"expected a Codec, such as Codec(spec, n), not {codec!r}")
+    return codec
+
+
+def core_of(codec: Codec) -> Core:
+    """What the other packages need of a codec."""
+    return require_codec(codec)._core
 
 
 def _batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, bool]:

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 import xxhash
 
+from ..bits._symbols import whiten
+from ..bits.arrays import Symbols
 from ..constraints.part import Part, all_contain
-from ..models._symbols import whiten
-from ..models.arrays import Symbols
 from .iterate import Iterate
 from .shape import Shape
 

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
+from ..bits.arrays import Flags, Numbers, Symbols
 from ..constraints.alphabet import spell
 from ..constraints.part import faulty
 from ..constraints.rule import Probe
 from ..errors import LimitError
-from ..models.arrays import Flags, Numbers, Symbols
 from ..models.model import Coder
 from .markers import FRESH, Markers
 

@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 
 from .. import limits
+from ..bits.arrays import Numbers, Symbols
 from ..errors import PluginError
-from ..models.arrays import Numbers, Symbols
 
 FRESH, UNOWNED = -1, -2
 

@@ -6,9 +6,9 @@ read packed words, only the few that need repair are ever unpacked for the drive
 
 import numpy as np
 
-from ..models._symbols import pack, unpack
-from ..models.arrays import Flags, Packed
-from .codec import Codec
+from ..bits._symbols import pack, unpack
+from ..bits.arrays import Flags, Packed
+from .codec import Codec, core_of
 
 
 class PackedCodec:
@@ -20,13 +20,13 @@ class PackedCodec:
         self.digit_bits = (codec.message_radix - 1).bit_length()
         self.width = -(-codec.n * self.symbol_bits // 8)
         sieves = codec.method == "iterate" and codec.q in (2, 4)
-        self._sieves = sieves and all(part.counts for part in codec._parts)
+        self._sieves = sieves and all(part.counts for part in core_of(codec).parts)
 
     def _valid(self, rows: Packed) -> Flags:
         """Which words are known to be valid without unpacking them."""
         valid = np.full(len(rows), self._sieves)
         if self._sieves:
-            for part in self.codec._parts:
+            for part in core_of(self.codec).parts:
                 for count in part.counts:
                     valid &= count._packed(rows, self.symbol_bits, self.codec.n)
         return valid
@@ -34,9 +34,11 @@ class PackedCodec:
     def encode(self, rows: Packed) -> None:
         """Turn messages into codewords, in place."""
         codec, left = self.codec, np.flatnonzero(~self._valid(rows))
-        for some in codec._slices(len(left)):
-            messages = unpack(rows[left[some]], self.digit_bits, codec._engine.width)
-            rows[left[some]] = pack(codec._engine.encode(messages), self.symbol_bits, self.width)
+        for some in core_of(codec).slices(len(left)):
+            messages = unpack(rows[left[some]], self.digit_bits, core_of(codec).engine.width)
+            rows[left[some]] = pack(
+                core_of(codec).engine.encode(messages), self.symbol_bits, self.width
+            )
 
     def decode(self, rows: Packed) -> Flags:
         """Turn codewords into messages, in place, and tell which words were codewords."""
@@ -45,13 +47,13 @@ class PackedCodec:
             byte, used = divmod(codec.message_length * self.symbol_bits, 8)
             good &= (rows[:, byte] & 255 >> used == 0) & ~rows[:, byte + 1 :].any(axis=1)
         left = np.flatnonzero(~good)
-        for some in codec._slices(len(left)):
+        for some in core_of(codec).slices(len(left)):
             words = unpack(rows[left[some]], self.symbol_bits, codec.n)
             spelled = np.True_
             if codec.q < 1 << self.symbol_bits:
                 spelled = words.max(axis=1) < codec.q
                 words[~spelled] = 0
-            messages, decoded = codec._engine.decode(words)
+            messages, decoded = core_of(codec).engine.decode(words)
             messages[~decoded] = 0
             good[left[some]] = decoded & spelled
             rows[left[some]] = pack(messages, self.digit_bits, self.width)

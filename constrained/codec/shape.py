@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..bits.arrays import Flags, Symbols
 from ..constraints.alphabet import spell
 from ..constraints.part import Part, all_contain, faulty
-from ..models.arrays import Flags, Symbols
 from ..models.model import Coder
 
 

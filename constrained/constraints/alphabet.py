@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ..bits.arrays import Symbols
 from ..errors import DamagedError, ParameterError
-from ..models.arrays import Symbols
+from ..files.text import BLANKS, COMMENTS
 
 DNA = "ACGT"
 DIGITS = (string.digits + string.ascii_letters + "".join(map(chr, range(0x100, 0x1C2))))[:256]
-COMMENTS = "#;"
-BLANKS = " \t\n\r\f\v\xa0"
 
 
 def checked(alphabet: Any) -> str:

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..bits.arrays import Flags, Symbols
 from ..errors import Error, InfeasibleError, LimitError, ParameterError, PluginError
-from ..models.arrays import Flags, Symbols
 from ..models.automaton import Automaton, Table
 from ..models.model import Coder, Model
 from .alphabet import spell

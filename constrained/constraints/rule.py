@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 import attrs
 import numpy as np
 
+from ..bits._symbols import tally, tally_packed
+from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..errors import ParameterError
 from ..limits import whole
-from ..models._symbols import tally, tally_packed
-from ..models.arrays import Flags, Numbers, Packed, Symbols
 from ..models.automaton import Automaton
 from ..models.model import Model
 from .alphabet import as_symbols

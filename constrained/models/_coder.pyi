@@ -1,4 +1,4 @@
-from .arrays import Edges, Flags, Numbers, States, Symbols
+from ..bits.arrays import Edges, Flags, Numbers, States, Symbols
 
 class Kernel:
     n: int

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from constrained.models.machine cimport *
+from constrained.bits.machine cimport *
 
 include "interval.pxi"
 

@@ -10,7 +10,7 @@ is a guarantee that includes the coder's own rounding:
 
 import numpy as np
 
-from constrained.models.machine cimport *
+from constrained.bits.machine cimport *
 
 cdef enum:
     MANTISSA = 44

@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from .. import limits
+from ..bits.arrays import Flags, States, Symbols
 from ..errors import LimitError, ParameterError
 from ._coder import GraphKernel
 from ._graph import measure, unroll, walk
-from .arrays import Flags, States, Symbols
 from .model import Coder
 from .states import explore
 

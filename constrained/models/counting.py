@@ -7,10 +7,10 @@ from fractions import Fraction
 import attrs
 import numpy as np
 
+from ..bits.arrays import Edges, Numbers
 from ..errors import ParameterError
 from ._coder import CountingKernel
 from ._graph import split
-from .arrays import Edges, Numbers
 from .model import ROUNDING, Coder, Model
 
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 import attrs
 import numpy as np
 
+from ..bits.arrays import Edges, Symbols
 from ..errors import ParameterError
 from ._coder import MemorylessKernel
-from .arrays import Edges, Symbols
 from .model import Coder, Model, after_rounding, edges_of, power_below, weights_of
 
 RAREST_BLOCK = Fraction(1, 1 << 12)  # a rarer step would lose too much to rounding

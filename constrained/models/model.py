@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..bits.arrays import Edges, Symbols
 from ..errors import ParameterError
 from ..limits import whole
 from ._coder import GraphKernel, Kernel
-from .arrays import Edges, Symbols
 from .states import explore
 
 ONE = 1 << 63

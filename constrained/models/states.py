@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..bits.arrays import States
 from ..errors import LimitError
-from .arrays import States
 
 
 def explore(

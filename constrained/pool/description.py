@@ -7,7 +7,7 @@ from ..codec.codec import Codec
 from ..constraints.alphabet import DNA
 from ..errors import VersionError
 from ..stream.header import settings_of
-from .manifest import VERSION
+from .version1.manifest import VERSION
 
 _LINE = re.compile(
     r" constrained=([0-9]{1,9}) n=([0-9]{1,9}) method=(\w+)(?: redundancy=([0-9]{1,9}))?"

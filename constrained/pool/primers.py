@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..codec.codec import Codec
+from ..bits.arrays import Flags, Symbols
+from ..codec.codec import Codec, core_of
 from ..constraints.alphabet import DNA, Letters
 from ..constraints.part import Part
 from ..errors import ParameterError
-from ..models.arrays import Flags, Symbols
 
 
 def pair(primers: str | Sequence[str] | None) -> tuple[str, str]:
@@ -37,7 +37,7 @@ class Joins:
     def __init__(self, codec: Codec, primers: tuple[str, str]) -> None:
         left, right = (np.frombuffer(Letters(DNA).read(f), np.uint8) for f in flanks(primers))
         self._tests = []
-        for part in codec._parts if any(primers) else ():
+        for part in core_of(codec).parts if any(primers) else ():
             with part.blamed():
                 patterns = [(banning, span - 1) for banning, span in part.constraint.patterns()]
             for banning, reach in patterns:

@@ -10,15 +10,17 @@ import numpy as np
 
 from ..codec.codec import Codec
 from ..errors import DamagedError, ParameterError, TruncatedError
+from ..files.compression import opened
+from ..files.input import File, reading
+from ..files.output import write_all, writing
+from ..sequences.records import Record, batches, records
 from ..stream.header import codec_for
-from ..stream.transfer import File, reading, write_all, writing
-from .block import GUESSES, Found, solutions
 from .description import described
-from .manifest import CHECKSUM_SIZE, FIRST_DATA, Manifest, pieces
-from .oligo import COLOURS, Oligos
 from .primers import pair
-from .records import Record, batches, opened, records
 from .sifter import Sifter
+from .version1.block import GUESSES, Found, solutions
+from .version1.manifest import CHECKSUM_SIZE, FIRST_DATA, Manifest, pieces
+from .version1.oligo import COLOURS, Oligos
 
 MINORITY = 10  # another file's reads are contamination if the main one has this many times more
 

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..bits._symbols import mix
+from ..bits.arrays import Flags, Numbers
+from ..codec.codec import core_of
 from ..constraints.alphabet import DNA, Letters
-from ..models._symbols import mix
-from ..models.arrays import Flags, Numbers
-from .oligo import Oligos
+from .version1.oligo import Oligos
 
 KNOWN = 16  # placements that are tried on every read
 SAMPLE = 1 << 14  # windows in one round of the search
@@ -73,7 +74,7 @@ class Sifter:
     def _sift(self, reads: Numbers, placements: Numbers) -> Flags:
         """Count the oligo at each read's placement, and tell where there was one."""
         found = np.zeros(len(reads), np.bool_)
-        for some in self.oligos.codec._slices(len(reads)) if len(reads) else ():
+        for some in core_of(self.oligos.codec).slices(len(reads)) if len(reads) else ():
             words = self._windows[self._starts[reads[some]] + placements[some] // 2]
             clean = np.flatnonzero(words.max(axis=1) < len(DNA))
             words, turned = words[clean], placements[some][clean] % 2 == 1

@@ -5,10 +5,9 @@ import re
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, Letters
 from ..errors import Error
+from ..files.text import COMMENT, MARK, TextDecoder, looks_like_text
 from ..stream.chunk import head_span, read_head
-from ..stream.header import MARK
-from ..stream.layout import Layout
-from ..stream.text import COMMENT, TextDecoder, looks_like_text
+from ..stream.wire import Layout
 
 START = 1 << 21  # bytes: more than any head takes, unless it is of a very sparse code
 

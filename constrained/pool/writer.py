@@ -10,17 +10,18 @@ from typing import IO, TYPE_CHECKING
 import attrs
 import numpy as np
 
+from ..bits.arrays import Numbers, Packed
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, spell
 from ..errors import InfeasibleError, ParameterError
-from ..models.arrays import Numbers, Packed
-from ..stream.transfer import File, read_pieces, reading, write_all, writing
-from ..stream.workers import Workers
-from . import erasure
+from ..files.input import File, read_pieces, reading
+from ..files.output import write_all, writing
+from ..files.workers import Workers
 from .description import describe
-from .manifest import CHECKSUM_SIZE, FIRST_DATA, MOST_REPAIR, Manifest, pieces
-from .oligo import SALTS, Oligos
 from .primers import Joins, flanks, pair
+from .version1 import erasure
+from .version1.manifest import CHECKSUM_SIZE, FIRST_DATA, MOST_REPAIR, Manifest, pieces
+from .version1.oligo import SALTS, Oligos
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -4,7 +4,7 @@ from collections.abc import Generator
 from typing import Any, TypeVar
 
 from ..errors import ParameterError
-from .layout import Bytes
+from ..files.input import Bytes
 
 T = TypeVar("T")
 Waiting = Generator[None, None, T]  # yields whenever it needs more input

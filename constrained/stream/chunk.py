@@ -12,9 +12,11 @@ import numpy as np
 import xxhash
 
 from .. import limits
+from ..bits._symbols import whiten
+from ..codec.codec import core_of
 from ..errors import DamagedError, LimitError, VersionError
-from ..models._symbols import whiten
-from .layout import Bytes, Layout
+from ..files.input import Bytes
+from .wire import Layout
 
 VERSION = 1
 _FIELDS = struct.Struct("<BI?IIQQQ")
@@ -67,7 +69,7 @@ def data_size(layout: Layout, asked: int | None) -> int:
 
 
 def encode_chunk(layout: Layout, head: Head, data: Bytes) -> Bytes:
-    fields = _FIELDS.pack(VERSION, layout.codec._fingerprint, *head)
+    fields = _FIELDS.pack(VERSION, core_of(layout.codec).fingerprint, *head)
     fields += zlib.crc32(fields).to_bytes(4, "little")
     words = head.words(layout)
     size, opening = layout.capacity(words) - HEAD_SIZE, whiten(fields, _HEAD_KEY, HEAD_SIZE)
@@ -109,7 +111,7 @@ def read_head(layout: Layout, wire: Bytes) -> Head | None:
     version, fingerprint, *fields = _FIELDS.unpack(plain[:-4])
     if version != VERSION:
         raise VersionError(f"the stream has format version {version}; this release reads {VERSION}")
-    if fingerprint != layout.codec._fingerprint:
+    if fingerprint != core_of(layout.codec).fingerprint:
         raise DamagedError(f"wrong codec: the stream was not written with {layout.codec!r}")
     head = Head(*fields)
     symbols = head.words(layout) * layout.codec.n
@@ -129,7 +131,7 @@ def likely_heads(layout: Layout, wire: Bytes, step: int) -> list[int]:
         np.frombuffer(wire, np.uint8), head_span(layout)
     )
     frames, _, _ = layout.decode(windows[::step].tobytes(), layout.words_for(HEAD_SIZE))
-    opening = whiten(struct.pack("<BI", VERSION, layout.codec._fingerprint), _HEAD_KEY, 5)
+    opening = whiten(struct.pack("<BI", VERSION, core_of(layout.codec).fingerprint), _HEAD_KEY, 5)
     return [step * int(row) for row in np.flatnonzero((frames[:, :5] == list(opening)).all(axis=1))]
 
 

@@ -9,7 +9,7 @@ from typing import IO
 
 from ..errors import DamagedError, LimitError, VersionError
 from .chunk import Head, decode_chunk, head_span, likely_heads, read_head
-from .layout import Layout
+from .wire import Layout
 
 Stream = dict[int, tuple[Head, int]]  # by chunk number: its head, and where its data is kept
 NEAR = 1 << 11  # positions on either side of the usual one, which are tried before all others

@@ -6,12 +6,12 @@ import zlib
 from typing import Any
 
 from .. import limits
-from ..codec.codec import Codec, restore
+from ..codec.codec import Codec, core_of, restore
 from ..constraints.spec import parse
 from ..errors import DamagedError, InfeasibleError, ParameterError, PluginError, VersionError
+from ..files.text import MARK
 from .chunk import VERSION
 
-MARK = "#constrained "
 MAGIC = b"\xff" + MARK.encode()  # opens a packed stream. No UTF-8 text holds that first byte.
 _TYPES: dict[str, Any] = {
     "spec": str,
@@ -24,8 +24,8 @@ _TYPES: dict[str, Any] = {
 
 
 def settings_of(codec: Codec) -> dict[str, Any]:
-    limits.whole("the length of the spec", len(codec._settings["spec"]), 1, limits.SPEC)
-    return codec._settings | {"fingerprint": f"{codec._fingerprint:08x}"}
+    limits.whole("the length of the spec", len(core_of(codec).settings["spec"]), 1, limits.SPEC)
+    return core_of(codec).settings | {"fingerprint": f"{core_of(codec).fingerprint:08x}"}
 
 
 def write_header(codec: Codec, text: bool) -> bytes:
@@ -57,7 +57,7 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
     """The codec that wrote the data. Only constraints that are already installed can be named."""
     written = f"{settings['spec']!r:.300} at n={settings['n']}"
     if given:
-        if f"{given._fingerprint:08x}" != settings["fingerprint"]:
+        if f"{core_of(given).fingerprint:08x}" != settings["fingerprint"]:
             raise DamagedError(f"wrong codec: the data was written with {written}, not {given!r}")
         return given
     try:
@@ -67,7 +67,7 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
         raise PluginError(
             f"cannot build the codec that wrote the data, {written}: {error}"
         ) from error
-    if f"{codec._fingerprint:08x}" != settings["fingerprint"]:
+    if f"{core_of(codec).fingerprint:08x}" != settings["fingerprint"]:
         raise PluginError(
             f"the plugin behind {written} has changed since the data was written: "
             "it now gives other codewords. Install the version that wrote it."

@@ -9,12 +9,11 @@ from typing import Any
 
 from ..codec.codec import Codec
 from ..errors import Error, ParameterError
+from ..files.input import Bytes, File, read_pieces, reading
+from ..files.workers import Workers
 from .chunk import Chunk, Head, decode_chunk, head_span, read_head
-from .coders import decoded
-from .layout import Bytes
+from .decoder import decoded
 from .splitter import Splitter
-from .transfer import File, read_pieces, reading
-from .workers import Workers
 
 
 class Reader(io.RawIOBase):

@@ -5,8 +5,9 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 
 from ..codec.codec import Codec
 from ..errors import DamagedError
+from ..files.input import PIECE, File, reading
+from ..files.output import write_all, writing
 from .segments import Segments
-from .transfer import PIECE, File, reading, write_all, writing
 
 if TYPE_CHECKING:
     from .finder import Stream

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from ..codec.codec import Codec
 from ..errors import DamagedError, LimitError, TruncatedError
+from ..files.input import PIECE, Readable, read_pieces
 from .buffer import T, Waiting
 from .header import MAGIC
-from .layout import Layout
 from .source import Source, TextWire
-from .transfer import PIECE, Readable, read_pieces
+from .wire import Layout
 
 
 class Segments:

@@ -3,14 +3,14 @@
 from typing import Any
 
 from .. import limits
-from ..codec.codec import Codec
-from ..constraints.alphabet import COMMENTS, Letters
+from ..codec.codec import Codec, require_codec
+from ..constraints.alphabet import Letters
 from ..errors import DamagedError, LimitError, TruncatedError
+from ..files.input import PIECE
+from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, looks_like_text
 from .buffer import Buffer, Waiting
-from .header import MAGIC, MARK, codec_for, read_header
-from .layout import Layout, is_text, require_codec
-from .text import COMMENT, SAMPLE, TextDecoder, looks_like_text
-from .transfer import PIECE
+from .header import MAGIC, codec_for, read_header
+from .wire import Layout, is_text
 
 
 class TextWire(Buffer):

@@ -7,8 +7,8 @@ from ..errors import DamagedError, Error, TruncatedError
 from .buffer import Buffer, T, Waiting
 from .chunk import BEFORE_FIRST, Chunk, Head, head_span, read_head
 from .header import MAGIC
-from .layout import Layout
 from .source import Source, TextWire
+from .wire import Layout
 
 Chunks = Generator[Chunk | None, None, T]  # None asks for more input
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from constrained import Codec, InfeasibleError
+from constrained.codec.codec import core_of
 
 from ..helpers import Light, all_words, spelled
 from ..plugins.definitions import CASES
@@ -17,7 +18,7 @@ def assert_bijective(code, valid):
     numbers = codewords @ code.q ** np.arange(code.n)[::-1]
     assert len(set(numbers.tolist())) == len(messages)
     assert valid[numbers].all()
-    decoded, good = code._try_decode(words)
+    decoded, good = core_of(code).try_decode(words)
     assert np.flatnonzero(good).tolist() == sorted(numbers.tolist())
     assert (decoded[numbers] == messages).all()
 

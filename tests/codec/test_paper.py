@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from constrained import Codec, DamagedError, Memoryless
+from constrained.codec.codec import core_of
 
 from ..helpers import all_words, codec, messages_for, round_trip, spelled
 
@@ -17,7 +18,7 @@ with pathlib.Path(__file__).with_name("vectors.tsv").open() as table:
 
 
 def model(spec, n):
-    return Codec(spec, n, redundancy=1)._engine.repairs[0].coder.kind
+    return core_of(Codec(spec, n, redundancy=1)).engine.repairs[0].coder.kind
 
 
 def test_every_vector():

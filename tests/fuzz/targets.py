@@ -8,7 +8,7 @@ import constrained
 from constrained import pool
 from constrained.constraints.spec import parse
 from constrained.stream.chunk import Head, encode_chunk
-from constrained.stream.layout import Layout
+from constrained.stream.wire import Layout
 
 from ..golden.test_golden import FILES, content
 from ..helpers import codec

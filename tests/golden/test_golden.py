@@ -8,6 +8,7 @@ import pytest
 
 import constrained
 from constrained import Codec, pool
+from constrained.codec.codec import core_of
 from constrained_plugins import Runs
 
 from ..helpers import Light
@@ -52,7 +53,7 @@ def test_every_file_is_described():
 
 
 def test_every_method_and_model_is_pinned():
-    engines = [build(**case["codec"])._engine for case in FILES.values() if "codec" in case]
+    engines = [core_of(build(**case["codec"])).engine for case in FILES.values() if "codec" in case]
     pinned = {(e.name, part.coder.kind) for e in engines for part in getattr(e, "repairs", [e])}
     shaped = {("shape", "counting"), ("shape", "automaton")}
     assert pinned == shaped | {

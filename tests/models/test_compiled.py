@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from constrained import Count, Counting
-from constrained.models import _coder, _graph, _symbols
+from constrained.bits import _symbols
+from constrained.models import _coder, _graph
 
 ONE = 1 << 63
 seeds, sizes = st.integers(0, 1000), st.integers(1, 700)

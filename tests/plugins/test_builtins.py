@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from constrained import Codec, ParameterError
+from constrained.codec.codec import core_of
 from constrained.constraints.registry import installed
 from constrained.constraints.spec import parse
 from constrained.testing import check_constraint
@@ -45,7 +46,7 @@ def test_every_built_in_has_a_conformance_test_and_a_definition():
 )
 def test_counts_of_short_runs_are_those_in_the_oeis(alphabet, counts):  # A135491 and A265624
     codes = [Codec("runs(3)", n, alphabet=alphabet, method="shape") for n in range(2, 9)]
-    assert [round(code._engine.coder.room) for code in codes] == counts
+    assert [round(core_of(code).engine.coder.room) for code in codes] == counts
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from constrained import pool
-from constrained.pool.oligo import Oligos
+from constrained.pool.version1.oligo import Oligos
 
 from ..helpers import DNA, codec, other_strand, spelled
 

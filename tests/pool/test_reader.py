@@ -6,8 +6,8 @@ import pytest
 
 import constrained
 from constrained import DamagedError, ParameterError, TruncatedError, pool
-from constrained.pool.manifest import Manifest
-from constrained.pool.oligo import COLOURS
+from constrained.pool.version1.manifest import Manifest
+from constrained.pool.version1.oligo import COLOURS
 
 from ..helpers import DNA, SAVED, codec, noise, other_strand
 from .channel import CODE, forged, oligos, recovered, sequenced, written

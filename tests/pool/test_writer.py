@@ -7,7 +7,7 @@ import pytest
 
 import constrained
 from constrained import InfeasibleError, LimitError, MissingExtraError, ParameterError, pool
-from constrained.pool import manifest
+from constrained.pool.version1 import manifest
 
 from ..helpers import DNA, codec, noise, other_strand
 from .channel import CODE, oligos, recovered, written

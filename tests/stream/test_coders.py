@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import constrained
 from constrained import Decoder, Encoder, ParameterError
-from constrained.stream.layout import block_for
+from constrained.stream.wire import block_for
 
 from ..helpers import DNA, SAVED, Light, codec, noise
 

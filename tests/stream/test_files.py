@@ -9,7 +9,7 @@ import pytest
 
 import constrained
 from constrained import DamagedError, ParameterError, TruncatedError
-from constrained.stream.layout import Layout
+from constrained.stream.wire import Layout
 
 from ..helpers import codec, noise
 

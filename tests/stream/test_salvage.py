@@ -5,7 +5,7 @@ import pytest
 import constrained
 from constrained import DamagedError
 from constrained.stream.chunk import Head, encode_chunk
-from constrained.stream.layout import Layout
+from constrained.stream.wire import Layout
 
 from ..helpers import DNA, codec, noise
 from .pieces import pieces

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models.arrays import Flags, Numbers, Packed
+from ...bits.arrays import Flags, Numbers, Packed
 from . import erasure
 
 GUESSES = 64  # among the payloads that contest an index

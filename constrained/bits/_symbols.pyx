@@ -6,7 +6,7 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
-from constrained.models.machine cimport *
+from constrained.bits.machine cimport *
 
 
 def pack(const u8[:, ::1] symbols, int bits, Py_ssize_t width):

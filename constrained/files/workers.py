@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import ParameterError
 from ..limits import whole
-from .layout import Bytes
+from .input import Bytes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future

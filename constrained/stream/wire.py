@@ -8,27 +8,21 @@ import math
 
 import numpy as np
 
-from ..codec.codec import Codec
+from ..bits._symbols import cut, pack, rebase, splice, unpack
+from ..bits.arrays import Flags, Packed
+from ..codec.codec import Codec, core_of
 from ..codec.packed import PackedCodec
 from ..constraints.alphabet import spell
 from ..errors import ParameterError
-from ..models._symbols import cut, pack, rebase, splice, unpack
-from ..models.arrays import Flags, Packed
+from ..files.input import Bytes
 
 FORMATS = ("packed", "text")
-Bytes = bytes | memoryview
 
 
 def is_text(format: str) -> bool:
     if format not in FORMATS:
         raise ParameterError(f"a stream's format is 'packed' or 'text', not {format!r}")
     return format == "text"
-
-
-def require_codec(codec: object) -> Codec:
-    if not isinstance(codec, Codec):
-        raise ParameterError(f"expected a Codec, such as Codec(spec, n), not {codec!r}")
-    return codec
 
 
 @functools.cache
@@ -92,7 +86,9 @@ class Layout:
         packed.encode(rows)
         if not self.text:
             return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
-        batches = (unpack(rows[s], packed.symbol_bits, codec.n) for s in codec._slices(len(rows)))
+        batches = (
+            unpack(rows[s], packed.symbol_bits, codec.n) for s in core_of(codec).slices(len(rows))
+        )
         return b"".join(("\n".join(spell(b, codec.alphabet)) + "\n").encode() for b in batches)
 
     def decode(self, wire: Bytes, words: int) -> tuple[Packed, Flags, Flags]:

@@ -4,9 +4,9 @@ import codecs
 import io
 import re
 
-from ..constraints.alphabet import BLANKS, COMMENTS
-from .header import MARK
-
+COMMENTS = "#;"
+BLANKS = " \t\n\r\f\v\xa0"
+MARK = "#constrained "  # opens the one comment that means something: a stream's header
 SAMPLE = 256  # bytes that tell text from binary
 COMMENT = re.compile(f"[{COMMENTS}][^\n]*")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")

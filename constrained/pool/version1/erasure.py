@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import MissingExtraError
-from ..models.arrays import Numbers, Packed
+from ...bits.arrays import Numbers, Packed
+from ...errors import MissingExtraError
 
 WIDEST = 1024  # bytes a call. With more, raptorq would split a block into sub-blocks.
 WITNESSES = 64  # spare rows that are used to find the wrong ones

@@ -1,50 +1,14 @@
-"""`open`: a stream as a file object, and the writing side of it."""
+"""Writing a stream as a file."""
 
 import contextlib
 import io
-import re
 import sys
 import warnings
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
-from ..codec.codec import Codec
-from ..errors import ParameterError
+from ..files.output import write_all
 from .buffer import as_bytes
-from .coders import Encoder
-from .reader import Reader
-from .transfer import File, write_all, writing
-from .workers import Workers
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-
-def open(
-    file: File,
-    mode: str = "rb",
-    codec: Codec | None = None,
-    *,
-    format: str | None = None,
-    raw: bool = False,
-    chunk_size: int | None = None,
-    threads: int | None = None,
-    executor: "Executor | None" = None,
-) -> Any:
-    """Open a path or a binary file as a stream, in mode r, w, x or a. Add t for UTF-8 text.
-
-    Reading can seek if the file can. Writing ends the stream on `close`. If a `with` block fails,
-    a path is left as it was, and a file gets no end mark, so nobody takes it for whole.
-    """
-    if not re.fullmatch("[rwxa][bt]?", str(mode)):
-        raise ParameterError(f"mode is r, w, x or a, and then b or t, not {mode!r}")
-    if codec is None and (raw or mode[0] != "r"):
-        raise ParameterError("writing needs a codec, and so does reading a raw stream")
-    if codec is None or mode[0] == "r":
-        reader = io.BufferedReader(Reader(file, codec, format, Workers(threads, executor)), 1 << 16)
-        return io.TextIOWrapper(reader, "utf-8") if "t" in mode else reader
-    options: Any = {"raw": raw, "chunk_size": chunk_size, "threads": threads, "executor": executor}
-    writer = Writer(writing(file, mode[0]), Encoder(codec, format=format or "packed", **options))
-    return TextWriter(writer, "utf-8") if "t" in mode else writer  # type: ignore[arg-type]
+from .encoder import Encoder
 
 
 class Writer(io.BufferedIOBase):

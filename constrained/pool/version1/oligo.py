@@ -8,13 +8,12 @@ between the primers. So a reader needs to know neither.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codec.codec import Codec
-from ..codec.packed import PackedCodec
-from ..constraints.alphabet import DNA
-from ..errors import ParameterError
-from ..models._symbols import mix, pack, unpack
-from ..models.arrays import Numbers, Packed, Symbols
-from ..stream.layout import require_codec
+from ...bits._symbols import mix, pack, unpack
+from ...bits.arrays import Numbers, Packed, Symbols
+from ...codec.codec import Codec, core_of, require_codec
+from ...codec.packed import PackedCodec
+from ...constraints.alphabet import DNA
+from ...errors import ParameterError
 
 Words = NDArray[np.uint64]
 INDEX_BITS, TAG_BITS = 24, 28
@@ -62,7 +61,7 @@ class Oligos:
         return passed[good], colour[good], index[good].astype(np.int64), payloads[good]
 
     def _hash(self, index: Words, payloads: Packed) -> Words:
-        state = mix(index + np.uint64(self.codec._fingerprint << 32))
+        state = mix(index + np.uint64(core_of(self.codec).fingerprint << 32))
         for column in np.pad(payloads, ((0, 0), (0, -self.size % 8))).view("<u8").T:
             state = mix(state ^ column)
         return state

@@ -1,4 +1,4 @@
-"""Reading and writing files so that nothing is lost: all of the output, or none of it."""
+"""Writing files so that nothing is lost: all of the output, or none of it."""
 
 import contextlib
 import errno
@@ -8,27 +8,11 @@ from collections.abc import Iterator
 from typing import IO, Any, Protocol
 
 from ..errors import ParameterError
-
-Path = str | bytes | os.PathLike[str]
-File = Path | IO[bytes]
-PIECE = 1 << 20
-
-
-class Readable(Protocol):
-    def read(self, size: int, /) -> bytes | None: ...
+from .input import File
 
 
 class Writable(Protocol):
     def write(self, data: Any, /) -> int | None: ...
-
-
-def read_pieces(file: Readable, size: int = PIECE) -> Iterator[bytes]:
-    while (piece := file.read(size)) != b"":
-        if piece is None:
-            raise BlockingIOError(errno.EAGAIN, "the input is non-blocking, and has no data ready")
-        if isinstance(piece, str):
-            raise ParameterError("the file must be open in binary mode")
-        yield piece
 
 
 def write_all(file: Writable, data: bytes | memoryview) -> None:
@@ -41,15 +25,6 @@ def write_all(file: Writable, data: bytes | memoryview) -> None:
         if not written:
             raise BlockingIOError(errno.EAGAIN, "the output takes no more data")
         rest = memoryview(rest)[written:]
-
-
-def reading(source: File) -> contextlib.AbstractContextManager[IO[bytes]]:
-    """A path is opened, and closed afterwards. A file is left as it is."""
-    if isinstance(source, str | bytes | os.PathLike):
-        return open(source, "rb")
-    if not hasattr(source, "read"):
-        raise ParameterError(f"expected a path or a binary file, not {source!r}")
-    return contextlib.nullcontext(source)
 
 
 @contextlib.contextmanager

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import xxhash
 
-from ..errors import DamagedError, LimitError, VersionError
+from ...errors import DamagedError, LimitError, VersionError
 from .oligo import COLOURS, INDEX_BITS
 
 VERSION = 1

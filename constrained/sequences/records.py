@@ -4,75 +4,17 @@ The libraries for these formats refuse a byte-order mark, wrapped FASTQ or blank
 comment for bases. Once text has been mended of all that, what is left to parse is a few lines.
 """
 
-import gzip
 import itertools
-import zlib
 from collections.abc import Iterator
 
 from .. import limits
-from ..constraints.alphabet import COMMENTS
-from ..errors import DamagedError, Error, LimitError, TruncatedError
-from ..stream.header import MARK
-from ..stream.text import COMMENT, TextDecoder
-from ..stream.transfer import Readable, read_pieces
-
-_GZIP = b"\x1f\x8b\x08"
-_OTHERS = {
-    b"BZh91AY": "bzip2",
-    b"\xfd7zXZ": "xz",
-    b"\x28\xb5\x2f\xfd": "zstd",
-    b"PK\x03\x04": "zip",
-}
-
+from ..errors import DamagedError, LimitError
+from ..files.input import Peeked, read_pieces
+from ..files.text import COMMENT, COMMENTS, MARK, TextDecoder
 
 # The line where a sequence starts, its title, and the sequence. A title keeps its > or @. For a
 # plain line, it is the stream header above it, if there is one.
 Record = tuple[int, str, str]
-
-
-class Peeked:
-    """A file whose `start` can be looked at before it is read."""
-
-    def __init__(self, file: Readable, size: int) -> None:
-        start, self._file, self._at = bytearray(), file, 0
-        self._failure: Error | None = None  # raised when reading gets that far
-        try:
-            for piece in read_pieces(file, size):
-                start += piece
-                if len(start) >= size:
-                    break
-        except (DamagedError, TruncatedError) as error:
-            self._failure = error
-        self.start, self._more = bytes(start), len(start) >= size
-
-    def read(self, size: int, /) -> bytes | None:
-        data = self.start[self._at : self._at + size]
-        self._at += len(data)
-        if self._failure and not data:
-            raise self._failure
-        return self._file.read(size) if self._more and not data else data
-
-
-class _Gunzipped:
-    def __init__(self, file: Readable) -> None:
-        self._file = gzip.GzipFile(fileobj=file, mode="rb")  # type: ignore[call-overload]
-
-    def read(self, size: int, /) -> bytes:
-        try:
-            return bytes(self._file.read1(size))
-        except EOFError:
-            raise TruncatedError("the gzip file is cut short") from None
-        except (gzip.BadGzipFile, zlib.error) as error:
-            raise DamagedError(f"the gzip file is damaged: {error}") from None
-
-
-def opened(file: Readable, size: int = 1 << 10) -> Peeked:
-    """The content of a file that may be gzipped."""
-    peeked = Peeked(file, size)
-    for magic, name in _OTHERS.items():
-        if peeked.start.startswith(magic):
-            raise DamagedError(f"the input is a {name} file: unpack it first, or use gzip")
-    return Peeked(_Gunzipped(peeked), size) if peeked.start.startswith(_GZIP) else peeked
 
 
 def _batches_of_lines(file: Peeked) -> Iterator[list[str]]:

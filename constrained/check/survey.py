@@ -9,22 +9,24 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..bits._symbols import cut, unpack
+from ..bits.arrays import Symbols
+from ..codec.codec import core_of
 from ..constraints.alphabet import DNA, Letters
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, bind
 from ..constraints.spec import as_constraint, parse
 from ..errors import DamagedError, ParameterError, TruncatedError
-from ..models._symbols import cut, unpack
-from ..models.arrays import Symbols
+from ..files.compression import opened
+from ..files.input import File, read_pieces, reading
+from ..files.text import MARK, looks_like_text
+from ..pool.description import described
+from ..pool.primers import flanks, pair
+from ..sequences.records import Record, batches, records
 from ..stream.buffer import Buffer
-from ..stream.header import MAGIC, MARK, read_header
+from ..stream.header import MAGIC, read_header
 from ..stream.segments import Segments
-from ..stream.text import looks_like_text
-from ..stream.transfer import File, read_pieces, reading
-from .description import described
 from .findings import Survey
-from .primers import flanks, pair
-from .records import Record, batches, opened, records
 
 KEPT_FAULTS = 1000
 Fault = tuple[int, str]  # the number of a line or a word, and what is wrong there
@@ -55,7 +57,7 @@ def survey(
         content = opened(file)
         if content.start.startswith(MAGIC):
             for layout, pieces in (segments := Segments(content, None)):
-                inspector.adopt(layout.codec._settings)
+                inspector.adopt(core_of(layout.codec).settings)
                 inspector.packed(pieces)
             if segments.flawed:
                 raise DamagedError("a header is damaged, or the gzip around the stream is")

@@ -1,0 +1,1 @@
+"""Packing and counting symbols, the keystream and the permutation."""

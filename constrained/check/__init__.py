@@ -1,0 +1,1 @@
+"""The survey of a file against a constraint, and its picture."""

@@ -1,0 +1,58 @@
+"""The files that arguments name."""
+
+import argparse
+import contextlib
+import os
+import stat
+import sys
+from collections.abc import Iterator, Sequence
+from typing import IO
+
+from ..errors import ParameterError
+from ..files.input import reading
+from ..files.output import writing
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT", help="a file, or - for standard output")
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite the output")
+    parser.add_argument(
+        "-T", "--threads", type=int, metavar="N", help="0 for one a core (by default, up to 4)"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="no progress and no summary")
+
+
+def source(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
+    if name == "-" and (not sys.stdin or sys.stdin.isatty()):
+        raise ParameterError("no input: name a file, or pipe one in")
+    return reading(sys.stdin.buffer if name == "-" else name)
+
+
+@contextlib.contextmanager
+def target(name: str, inputs: Sequence[str], force: bool, binary: bool) -> Iterator[IO[bytes]]:
+    """The output, which may be none of the inputs, and is no more open to others than they are."""
+    if name == "-" and binary and sys.stdout.isatty() and not force:
+        raise ParameterError("binary is not written to a terminal: use -o FILE, a pipe, or -f")
+    refuse_overwrite(name, inputs)
+    permissions = 0o666
+    for status in filter(None, (_status(path, sys.stdin) for path in inputs)):
+        permissions &= status.st_mode | 0o600
+    with writing(
+        sys.stdout.buffer if name == "-" else name, "w" if force else "x", permissions
+    ) as file:
+        yield file
+
+
+def refuse_overwrite(name: str, inputs: Sequence[str]) -> None:
+    existing = _status(name, sys.stdout)
+    for status in filter(None, (_status(path, sys.stdin) for path in inputs)):
+        if existing and os.path.samestat(status, existing):
+            raise ParameterError("the output would overwrite the input")
+
+
+def _status(name: str, standard: IO[str] | None) -> os.stat_result | None:
+    """Of a regular file, whether it is named or behind a standard stream."""
+    with contextlib.suppress(OSError, ValueError):
+        status = os.stat(standard.fileno() if name == "-" and standard else name)
+        return status if stat.S_ISREG(status.st_mode) else None
+    return None

@@ -1,0 +1,1 @@
+"""Safe output, decompression, text as people save it, and workers."""

@@ -1,0 +1,1 @@
+"""Files of sequences, in and out. Nothing here knows a codec."""
