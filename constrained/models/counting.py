@@ -39,6 +39,11 @@ class Counting(Model):
         return Coder(kernel, total * kept if shaping else total / kept, "counting")
 
 
+def shaper_of(model: Counting, n: int, q: int) -> Coder:
+    """The coder that shapes messages into the words of a counting model."""
+    return model._compile(n, q, shaping=True)
+
+
 @functools.lru_cache(4)  # the cases of one constraint often differ in their symbols alone
 def _first_step(allowed: bytes, inside: int, outside: int, shaping: bool) -> tuple[Edges, Fraction]:
     counts = _binomials(len(allowed) - 1, inside, outside).copy()

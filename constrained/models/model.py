@@ -84,6 +84,11 @@ class Model:
         return Coder(kernel, 1 / (least * after_rounding(rarest, n)), type(self).__name__)
 
 
+def coder_of(model: Model, n: int, q: int) -> Coder:
+    """The coder that compresses the words of a model's case."""
+    return model._compile(n, q)
+
+
 def weights_of(name: str, values: Iterable[Any], q: int | None = None) -> tuple[int, ...]:
     weights = tuple(whole(f"each of the {name}", value, 0) for value in values)
     if not any(weights) or len(weights) != (q or len(weights)):
