@@ -53,6 +53,10 @@ cdef inline u64 unmix(u64 x, int bits) noexcept nogil:
     return ((x ^ x >> half) - STEP) & most
 
 
+cdef inline u64 key_of(u64 tail, u64 digest, int bits) noexcept nogil:
+    return mix(mix(tail, bits) + digest, bits)
+
+
 cdef inline u64 mask(u64 key, Py_ssize_t block) noexcept nogil:
     cdef u64 state = key + <u64>(block + 1) * STEP
     return fold(state, state ^ 0xE7037ED1A0B428DBULL)
@@ -99,7 +103,7 @@ cdef inline void set_tail(u8 *row, Form form, u64 tail) noexcept nogil:
 
 
 cdef inline void forwards(u8 *row, Form form) noexcept nogil:
-    cdef u64 key = mix(get_tail(row, form) + digest(row, form), form.tail)
+    cdef u64 key = key_of(get_tail(row, form), digest(row, form), form.tail)
     mask_head(row, form, key)
     set_tail(row, form, key)
 
@@ -107,7 +111,7 @@ cdef inline void forwards(u8 *row, Form form) noexcept nogil:
 cdef inline void backwards(u8 *row, Form form) noexcept nogil:
     cdef u64 key = get_tail(row, form)
     mask_head(row, form, key)
-    set_tail(row, form, unmix(key, form.tail) - digest(row, form))
+    set_tail(row, form, unmix((unmix(key, form.tail) - digest(row, form)) & form.most, form.tail))
 
 
 def permute(u8[:, ::1] rows, Py_ssize_t bits):

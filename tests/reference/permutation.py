@@ -39,7 +39,7 @@ def mask(key, bits):
 def permute(value, bits):
     width = min(bits, 64)
     head, tail = divmod(value, 2**width)
-    key = mix(tail + digest(head, bits - width), width)
+    key = mix(mix(tail, width) + digest(head, bits - width), width)
     return (head ^ mask(key, bits - width)) << width | key
 
 
@@ -47,4 +47,4 @@ def unpermute(value, bits):
     width = min(bits, 64)
     masked, key = divmod(value, 2**width)
     head = masked ^ mask(key, bits - width)
-    return head << width | (unmix(key, width) - digest(head, bits - width)) % 2**width
+    return head << width | unmix((unmix(key, width) - digest(head, bits - width)) % 2**width, width)
