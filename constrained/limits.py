@@ -4,7 +4,10 @@ Stored data may sit right at a limit, so none may fall. TRANSITIONS, TABLE, MARK
 also decide which cases a codec gets, so they are part of the format and may not rise either.
 """
 
+import contextlib
+import contextvars
 import operator
+from collections.abc import Iterator
 from typing import Any
 
 from .errors import LimitError, ParameterError
@@ -34,3 +37,65 @@ def whole(name: str, value: Any, least: int, limit: int | None = None) -> int:
     if limit is not None and number > limit:
         raise LimitError(f"{name} is {number:,}, and the limit is {limit:,}")
     return number
+
+
+class Budget:
+    """The memory that a caller allows, as `max_memory`, and how much of it is `held`."""
+
+    def __init__(self, max_memory: int | None) -> None:
+        self.most = None if max_memory is None else whole("max_memory", max_memory, 1)
+        self.held = 0
+
+    def allows(self, size: int) -> bool:
+        return self.most is None or self.held + size <= self.most
+
+    def require(self, size: int, purpose: str) -> None:
+        if not self.allows(size):
+            needed = self.held + size
+            raise LimitError(
+                f"{purpose} needs at least {needed:,} bytes of memory ({-(-needed >> 20)}M), and "
+                f"the limit is {self.most:,}. If you trust the input, raise max_memory "
+                "(--max-memory)."
+            )
+
+    @contextlib.contextmanager
+    def charged(self, purpose: str) -> Iterator[None]:
+        """Within this block, and on this thread, `claim` draws on the budget."""
+        if self.most is None:
+            yield
+            return
+        token = _budget.set(self)
+        try:
+            yield
+        except _Overdrawn as overdrawn:
+            size = overdrawn.size
+        else:
+            return
+        finally:
+            _budget.reset(token)
+        self.require(size, purpose)
+
+
+class _Overdrawn(BaseException):
+    """Not an Exception, so that no planner or plugin takes it for an obstacle and plans round it.
+
+    That would build another code than the one which wrote the data.
+    """
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+
+_budget = contextvars.ContextVar[Budget | None]("budget", default=None)
+
+
+def budgeted() -> bool:
+    return _budget.get() is not None
+
+
+def claim(kept: int = 0, passing: int = 0) -> None:
+    """Call this before taking much memory: bytes that are `kept`, and more that are soon freed."""
+    if budget := _budget.get():
+        if not budget.allows(kept + passing):
+            raise _Overdrawn(kept + passing)
+        budget.held += kept
