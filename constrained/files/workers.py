@@ -1,17 +1,18 @@
 """Running chunks side by side, with the results in order and a bounded number in flight."""
 
 import collections
+import itertools
 import os
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import ParameterError
 from ..limits import whole
-from .input import Bytes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
+T = TypeVar("T")
 MOST_BY_DEFAULT = 4  # each thread holds two chunks and their batches, so this bounds the memory
 
 
@@ -21,12 +22,25 @@ class Workers:
         if executor is not None and not hasattr(executor, "submit"):
             raise ParameterError(f"expected a concurrent.futures.Executor, not {executor!r}")
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        automatic = (cores or 1) if executor or threads == 0 else min(cores or 1, MOST_BY_DEFAULT)
-        self._threads = whole("threads", 0 if threads is None else threads, 0, 1024) or automatic
+        cores = cores or 1
+        if threads is None:
+            threads = cores if executor else min(cores, MOST_BY_DEFAULT)
+        else:
+            threads = whole("threads", threads, 0, 1024) or cores
+        self._threads, self.most_in_flight = threads, 2 * threads
         self._executor, self._own = executor, executor is None
-        self._jobs: collections.deque[Future[Bytes]] = collections.deque()
+        self._jobs: collections.deque[Future[Any]] = collections.deque()
 
-    def run(self, job: Callable[..., Bytes], *arguments: Any, last: bool) -> Iterator[Bytes]:
+    def map(self, job: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+        """The result of each job, in order. Jobs that are left when this stops are dropped."""
+        try:
+            for these, following in itertools.pairwise(itertools.chain(arguments, [None])):
+                yield from self.run(job, *these or (), last=following is None)
+            yield from self.drain()
+        finally:
+            self._cancel()
+
+    def run(self, job: Callable[..., T], *arguments: Any, last: bool) -> Iterator[T]:
         """Start a job, and yield the results that are due. A lone job is not worth a thread."""
         if self._own and not self._jobs and (last or self._threads == 1):
             yield job(*arguments)
@@ -36,10 +50,7 @@ class Workers:
 
             self._executor = ThreadPoolExecutor(self._threads, "constrained")
         if not self._own:  # views do not pickle
-            job, arguments = (
-                _copied,
-                (job, *(bytes(a) if isinstance(a, memoryview) else a for a in arguments)),
-            )
+            job, arguments = _copied, (job, *map(_picklable, arguments))
         try:
             self._jobs.append(self._executor.submit(job, *arguments))
         except RuntimeError:  # Python starts no threads once it is exiting
@@ -47,21 +58,24 @@ class Workers:
                 raise
             yield from self.drain()
             yield job(*arguments)
-        while self._jobs and (len(self._jobs) >= 2 * self._threads or self._jobs[0].done()):
+        while self._jobs and (len(self._jobs) >= self.most_in_flight or self._jobs[0].done()):
             yield self._next()
 
-    def drain(self) -> Iterator[Bytes]:
+    def drain(self) -> Iterator[Any]:
         while self._jobs:
             yield self._next()
 
     def close(self) -> None:
-        while self._jobs:
-            self._jobs.pop().cancel()
+        self._cancel()
         if self._own and self._executor:
             self._executor.shutdown(wait=False)
             self._executor = None
 
-    def _next(self) -> Bytes:
+    def _cancel(self) -> None:
+        while self._jobs:
+            self._jobs.pop().cancel()
+
+    def _next(self) -> Any:
         try:
             return self._jobs.popleft().result()
         except BaseException:
@@ -69,5 +83,9 @@ class Workers:
             raise
 
 
-def _copied(job: Callable[..., Bytes], *arguments: Any) -> bytes:
-    return bytes(job(*arguments))
+def _picklable(value: Any) -> Any:
+    return bytes(value) if isinstance(value, memoryview) else value
+
+
+def _copied(job: Callable[..., Any], *arguments: Any) -> Any:
+    return _picklable(job(*arguments))
