@@ -4,7 +4,6 @@ The order of the choices here decides the codewords, so it is part of the format
 """
 
 import functools
-import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -14,10 +13,10 @@ from .. import limits
 from ..constraints.part import Part, every
 from ..constraints.rule import Count, Probe
 from ..errors import LimitError, PluginError
-from ..models.automaton import Table
 from ..models.counting import Counting
 from ..models.model import Coder
 from . import markers
+from .exact import product, tabulated_model
 from .fingerprint import noise
 from .iterate import Group, Iterate, Repair
 from .shape import Shape
@@ -36,7 +35,6 @@ class Planner:
         counts = sum(len(part.counts) for part in parts)
         limits.whole(f"n times the {counts:,} counts", self.n * counts, 0, limits.TABLE)
         self.obstacle: LimitError | None = None  # why some model could not be built
-        self._products: dict[tuple[Part, ...], Table | LimitError] = {}
 
     def choose(self, method: str | None, redundancy: int | None) -> Iterate | Shape | None:
         if method == "shape":
@@ -83,13 +81,8 @@ class Planner:
         """The exact model of the valid words, if there is one within the limits."""
         if not all(part.has_automaton for part in self.parts):
             return None
-        counts = [count for part in self.parts for count in part.counts]
-        if all(part.counts for part in self.parts) and len({c.symbols for c in counts}) == 1:
-            low, high = max(c.low for c in counts), min(c.high for c in counts)
-            allowed = range(max(low, 0), min(high, self.n) + 1)
-            return Counting(counts[0].symbols, allowed)._compile(self.n, self.q, shaping=True)
         try:
-            return self._product(self.parts).coder(shaping=True)
+            return tabulated_model(self.parts)
         except LimitError as error:
             self.obstacle = error
             return None
@@ -136,19 +129,8 @@ class Planner:
 
     def _rejected(self, parts: Sequence[Part]) -> Group:
         name = " & ".join(part.name for part in parts)
-        coder = self._product(parts).coder(shaping=False)
+        coder = product(parts).coder(shaping=False)
         return _exact_group(name, every([part.probe() for part in parts]), coder)
-
-    def _product(self, parts: Sequence[Part]) -> Table:
-        key = tuple(parts)
-        if key not in self._products:
-            try:
-                self._products[key] = functools.reduce(operator.and_, (p.table for p in parts))
-            except LimitError as error:
-                self._products[key] = LimitError(str(error))
-        if isinstance(product := self._products[key], LimitError):
-            raise product
-        return product
 
 
 def own_group(part: Part) -> Group:

@@ -51,9 +51,9 @@ class Constraint:
         """A constraint that is `notches` looser, if there is one. A refusal suggests the first."""
         return None
 
-    def patterns(self) -> "Sequence[tuple[Constraint, int]]":
+    def patterns(self) -> "Sequence[tuple[Constraint, int | None]]":
         """What must also hold across a join with a primer: constraints that each ban a pattern
-        wherever it lies, with that pattern's length."""
+        wherever it lies, with that pattern's length, or None if it may be of any length."""
         return ()
 
     def __and__(self, other: "Constraint") -> "Constraint":

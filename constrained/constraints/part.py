@@ -6,14 +6,14 @@ So whatever a plugin raises or answers wrongly comes out as an error that names 
 import contextlib
 import functools
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ..bits.arrays import Flags, Symbols
 from ..errors import Error, InfeasibleError, LimitError, ParameterError, PluginError
 from ..models.automaton import Automaton, Table
-from ..models.model import Coder, Model
+from ..models.model import Coder, Model, coder_of
 from .alphabet import spell
 from .constraint import Constraint, parts_of
 from .rule import Case, Count, Probe, Rule, Test
@@ -23,6 +23,7 @@ class Part:
     def __init__(self, constraint: Constraint, n: int, alphabet: str) -> None:
         self.constraint, self.name = constraint, str(constraint)
         self.n, self.q, self.alphabet = n, len(alphabet), alphabet
+        self.products: dict[tuple[Part, ...], Table | str] = {}  # with later parts, or why not
         with self.blamed(passing=(ParameterError, InfeasibleError, LimitError)):
             self.rule = rule = constraint.rule(n, alphabet)
         with self.blamed():
@@ -98,7 +99,7 @@ class Part:
 
     def compile(self, model: Model) -> Coder:
         with self.blamed():
-            return model._compile(self.n, self.q)
+            return coder_of(model, self.n, self.q)
 
     @functools.cached_property
     def table(self) -> Table:
@@ -117,24 +118,46 @@ class Part:
         return Automaton(0, step, lambda total: total >= count.low)
 
     def explain(self, word: Symbols) -> str:
-        """What is wrong with an invalid word. Positions count from 1."""
+        """The first thing that is wrong with an invalid word. Positions count from 1."""
+        return next(self._faults(word))
+
+    def faults(self, word: Symbols) -> list[str]:
+        """Every place where an invalid word breaks this part. There is always at least one."""
+        return list(self._faults(word))
+
+    def _faults(self, word: Symbols) -> Iterator[str]:
         text = spell(word[None], self.alphabet)[0]
-        if self.rule.explain:
-            with self.blamed():
-                return self.rule.explain(text)
+        told = False
+        for fault in self._told(text) if self.rule.explain else self._derived(word, text):
+            told = True
+            yield fault
+        if not told:
+            yield "the word is not allowed"
+
+    def _told(self, text: str) -> Iterator[str]:
+        assert self.rule.explain
+        with self.blamed():
+            answer = self.rule.explain(text)
+            several = isinstance(answer, Iterable) and not isinstance(answer, str)
+            yield from map(str, answer if several else [answer])
+
+    def _derived(self, word: Symbols, text: str) -> Iterator[str]:
         for count in self.counts:
             if not count(word[None])[0]:
                 letters = [self.alphabet[s] for s in count.symbols]
-                return (
+                yield (
                     f"the count of {'/'.join(letters)} is {sum(map(text.count, letters))} in "
                     f"{self.n} (allowed: {max(count.low, 0)} to {min(count.high, self.n)})"
                 )
-        if not self.exact:
-            return "the word is not allowed"
-        death = self.table.death(word)
-        if death is None:
-            return f"the word may not end as it does, at {self.n}"
-        return f"{text[death]} is not allowed at {death + 1}"
+        if self.exact and not self.counts:
+            death = self._death(word)
+            if death is None:
+                yield f"the word may not end as it does, at {self.n}"
+            else:
+                yield f"{text[death]} is not allowed at {death + 1}"
+
+    def _death(self, word: Symbols) -> int | None:
+        return self.table.death(word)
 
 
 def faulty(plugin: str, cause: str) -> PluginError:

@@ -78,10 +78,11 @@ class Rule:
     must all hold. An exact `automaton` can stand in for it. `cases` cover the invalid words, and
     the first that matches is used; counts and automata need none.
 
-    `explain` says what is wrong with an invalid word, given in letters.
+    `explain` says what is wrong with an invalid word, given in letters. It returns one line, or
+    yields a line for each place, from the first on.
     """
 
     contains: Test | Sequence[Count] | None = None
     cases: Sequence[Case] = ()
     automaton: Automaton | None = None
-    explain: Callable[[str], str] | None = None
+    explain: Callable[[str], str | Iterable[str]] | None = None

@@ -1,6 +1,9 @@
 """Forbidden motifs."""
 
+import functools
+import itertools
 import re
+from collections.abc import Iterator
 
 import attrs
 
@@ -24,6 +27,12 @@ IUPAC = {
     "N": "ACGT",
 }
 COMPLEMENT = str.maketrans("ACGT", "TGCA")
+OTHER = " on the other strand"
+
+
+def _search(pattern: list[str]) -> re.Pattern[str]:
+    """Finds where the pattern starts, even where it overlaps itself."""
+    return re.compile(f"(?={''.join(f'[{re.escape(letters)}]' for letters in pattern)})")
 
 
 def _dna(motifs: tuple[str, ...]) -> bool:
@@ -73,18 +82,21 @@ class Avoid(Constraint):
             state = (state << 1 | firsts) & fits[symbol]
             return None if state & lasts else state
 
-        def explain(word: str) -> str:
-            found = (
-                (re.search("".join(f"[{re.escape(s)}]" for s in pattern), word), name)
-                for name, pattern in patterns
-            )
-            at, name = min((match.start(), name) for match, name in found if match)
-            return f"{name} at {at + 1}"
+        @functools.cache
+        def searches() -> list[tuple[str, re.Pattern[str]]]:
+            return [(name, _search(pattern)) for name, pattern in patterns]
+
+        def explain(word: str) -> Iterator[str]:
+            found = {(m.start(), name) for name, each in searches() for m in each.finditer(word)}
+            for at, name in sorted(found):
+                if (at, name.removesuffix(OTHER)) not in found or not name.endswith(OTHER):
+                    yield f"{name} at {at + 1}"
 
         return Rule(automaton=Automaton(0, step), explain=explain)
 
     def patterns(self) -> list[tuple[Constraint, int]]:
-        return [(Avoid(motif, both=self.both), len(motif)) for motif in self.motifs]
+        groups = itertools.groupby(sorted(self.motifs, key=len), len)
+        return [(Avoid(*same, both=self.both, case=self.case), size) for size, same in groups]
 
     def _expanded(self, alphabet: str) -> list[tuple[str, list[str]]]:
         """Each motif's name, and the letters that match at each of its places."""
@@ -103,7 +115,7 @@ class Avoid(Constraint):
             patterns.append((motif, pattern))
             if self.both:
                 opposite = [bases.translate(COMPLEMENT) for bases in reversed(pattern)]
-                patterns.append((f"{motif} on the other strand", opposite))
+                patterns.append((motif + OTHER, opposite))
         table = str.maketrans(spelling)
         return [(name, [s.translate(table) for s in pattern]) for name, pattern in patterns]
 

@@ -1,5 +1,7 @@
 """Run-length limited words, as on magnetic and optical media."""
 
+from collections.abc import Iterator
+
 import attrs
 
 from constrained import Automaton, Constraint, Rule, hookimpl
@@ -43,16 +45,20 @@ class RLL(Constraint):
         def accept(state: State) -> bool:
             return (state[1] or not self.join) and closing[0] <= state[0] <= closing[1]
 
-        def explain(word: str) -> str:
+        def explain(word: str) -> Iterator[str]:
             at, runs = 0, [len(run) for run in word.split(alphabet[1])]
             for index, run in enumerate(runs):
                 least, most = opening if index == 0 else inner if at + run < n else closing
                 if not least <= run <= most:
-                    return f"run of {run} zeros at {at + 1} (allowed: {least} to {most})"
+                    yield f"run of {run} zeros at {at + 1} (allowed: {least} to {most})"
                 at += run + 1
-            return "the word has no one, so it cannot be joined"
+            if self.join and len(runs) == 1:
+                yield "the word has no one, so it cannot be joined"
 
         return Rule(automaton=Automaton((0, False), step, accept), explain=explain)
+
+    def patterns(self) -> list[tuple[Constraint, int]]:
+        return [(RLL(self.d, self.k), self.k + 1)]
 
     def loosen(self, n: int, notches: int) -> "RLL | None":
         return RLL(self.d, self.k + notches, self.join) if notches <= 64 else None

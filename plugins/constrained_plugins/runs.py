@@ -1,6 +1,7 @@
 """Runs of one symbol: homopolymers, in DNA."""
 
 import itertools
+from collections.abc import Iterator
 
 import attrs
 
@@ -41,7 +42,7 @@ class Runs(Constraint):
             last, run, opens = state
             return not self.join or (not opens and run + opening(last) <= self.longest)
 
-        def explain(word: str) -> str:
+        def explain(word: str) -> Iterator[str]:
             at = 0
             for letter, letters in itertools.groupby(word):
                 run, most = len(list(letters)), self.longest
@@ -50,9 +51,10 @@ class Runs(Constraint):
                 elif self.join and at + run == n:
                     most -= opening(alphabet.index(letter))
                 if run > most:
-                    return f"run of {run} {letter} at {at + 1} (at most {most})"
+                    yield f"run of {run} {letter} at {at + 1} (at most {most})"
                 at += run
-            return "the word is a single run, which cannot be joined"
+            if self.join and run == n <= most:
+                yield "the word is a single run, which cannot be joined"
 
         automaton = Automaton((-1, 0, False), step, accept)
         return Rule(automaton=automaton, explain=explain)

@@ -1,5 +1,6 @@
 """Balance in every sliding window."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import attrs
@@ -52,18 +53,23 @@ class Window(Constraint):
             totals = sums(words)
             return np.asarray((totals.min(axis=1) >= least) & (totals.max(axis=1) <= most))
 
-        def explain(word: str) -> str:
+        def explain(word: str) -> Iterator[str]:
             totals = sums(np.array([[*map(alphabet.index, word)]], np.uint8))[0]
-            at = int(((totals < least) | (totals > most)).argmax())
+            sides = (totals > most).astype(np.int8) - (totals < least)
             letters = "/".join(x for x, counts in zip(alphabet, counted, strict=True) if counts)
-            return (
-                f"the count of {letters} is {totals[at]} in the {width} from {at + 1} "
-                f"(allowed: {least} to {most})"
-            )
+            opens = np.diff(sides, prepend=0) != 0  # neighbours that stray alike are one fault
+            for at in np.flatnonzero(opens & ((totals < least) | (totals > most))):
+                yield (
+                    f"the count of {letters} is {totals[at]} in the {width} from {at + 1} "
+                    f"(allowed: {least} to {most})"
+                )
 
         if self.exact:
             return Rule(automaton=_history(width, least, most, counted), explain=explain)
         return Rule(contains, automaton=_running_sum(width, least, most, counted), explain=explain)
+
+    def patterns(self) -> list[tuple[Constraint, int]]:
+        return [(self, self.width)]
 
     def loosen(self, n: int, notches: int) -> "Window":
         return Window(self.width, *widened(self.low, self.high, notches), self.exact)
