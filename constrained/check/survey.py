@@ -1,35 +1,61 @@
-"""Which words of a file break a constraint, and where."""
+"""The survey that `check` makes of a file: its faults, and for DNA its histograms."""
 
 import collections
+import contextlib
 import functools
 import itertools
+import operator
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from .. import limits
 from ..bits._symbols import cut, unpack
 from ..bits.arrays import Symbols
 from ..codec.codec import core_of
-from ..constraints.alphabet import DNA, Letters
-from ..constraints.constraint import Constraint, alphabet_of
-from ..constraints.part import Part, bind
-from ..constraints.spec import as_constraint, parse
-from ..errors import DamagedError, ParameterError, TruncatedError
-from ..files.compression import opened
-from ..files.input import File, read_pieces, reading
+from ..constraints.alphabet import DNA
+from ..constraints.constraint import Constraint
+from ..constraints.spec import as_constraint
+from ..errors import DamagedError, InfeasibleError, ParameterError, TruncatedError
+from ..files.compression import Content, opened
+from ..files.input import File, Path, read_pieces, reading
 from ..files.text import MARK, looks_like_text
 from ..pool.description import described
-from ..pool.primers import flanks, pair
-from ..sequences.records import Record, batches, records
+from ..sequences.kinds import holds_sequences
+from ..sequences.reader import Block, blocks, is_folder
+from ..sequences.record import Dialect, Record, batches
 from ..stream.buffer import Buffer
 from ..stream.header import MAGIC, read_header
 from ..stream.segments import Segments
-from .findings import Survey
+from .faults import Fault, Standard
+from .plot import draw
 
 KEPT_FAULTS = 1000
-Fault = tuple[int, str]  # the number of a line or a word, and what is wrong there
+PAUSE = 0.2  # seconds: faults are reported about this often, however slow the constraint's test
+
+
+@attrs.define
+class Survey:
+    """`faults` holds the first 1,000 messages. `gc` and `runs` count DNA words by their share of G
+    and C, and by their longest run. `band` is the share of G and C that the constraint allows."""
+
+    spec: str | None = None
+    words: int = 0
+    invalid: int = 0
+    faults: list[str] = attrs.Factory(list)
+    lengths: collections.Counter[int] = attrs.Factory(collections.Counter)
+    gc: collections.Counter[float] = attrs.Factory(collections.Counter)
+    runs: collections.Counter[int] = attrs.Factory(collections.Counter)
+    band: tuple[float, float] | None = None
+
+    def plot(self, path: Path) -> None:
+        """Draw the two histograms into an image file. Needs the extra `plot`."""
+        title = f"{self.words:,} words, {self.invalid:,} invalid: {self.spec or 'ACGT'}"
+        step = 100 / max(self.lengths) if len(self.lengths) == 1 else 1.0
+        draw(path, title, self.gc, self.runs, self.band, step)
 
 
 def survey(
@@ -41,7 +67,7 @@ def survey(
     primers: str | Sequence[str] | None = None,
     on_fault: Callable[[str], object] | None = None,
 ) -> Survey:
-    """Test every word of a stream, a FASTA or FASTQ file, or a file with one word a line.
+    """Test every word of a stream, or every record of a file or a folder of sequences.
 
     What is not given is taken from the file's header or titles. Without `n`, words may have any
     length. Primers are taken off first. `on_fault` is called with each fault as it is found.
@@ -52,146 +78,179 @@ def survey(
         "alphabet": alphabet,
         "primers": primers,
     }
-    inspector = _Inspector({k: v for k, v in given.items() if v is not None}, on_fault)
-    with reading(source) as file:
-        content = opened(file)
-        if content.start.startswith(MAGIC):
-            for layout, pieces in (segments := Segments(content, None)):
-                inspector.adopt(core_of(layout.codec).settings)
-                inspector.packed(pieces)
-            if segments.flawed:
-                raise DamagedError("a header is damaged, or the gzip around the stream is")
-        elif looks_like_text(content.start, inspector.alphabet):
-            inspector.text(records(content, inspector.alphabet))
-        elif constraint and n:
-            inspector.packed(read_pieces(content))
-        else:
-            raise ParameterError("the input is binary and has no header: raw words need -c and -n")
-    if not inspector.found.words:
+    surveyor = _Surveyor({k: v for k, v in given.items() if v is not None}, on_fault)
+    if is_folder(source):
+        surveyor.sequences(blocks(source, surveyor.dialect))
+    else:
+        with reading(source) as file:
+            surveyor.file(opened(file, 1 << 16))
+    if not surveyor.survey.words:
         raise TruncatedError("the input holds no words")
-    return inspector.found
+    return surveyor.survey
 
 
-class _Inspector:
+class _Surveyor:
     def __init__(self, given: dict[str, Any], on_fault: Callable[[str], object] | None) -> None:
-        self.given, self.on_fault, self.found = given, on_fault, Survey()
-        self.adopt({})
+        self.given, self.on_fault, self.survey = given, on_fault, Survey()
+        self.settings: dict[str, Any] | None = None  # what the file says of itself
+        self.step = 16  # words to test at a time
+        self.standard = Standard(given, "01")
+        known = self.standard.alphabet == Standard(given, DNA).alphabet
+        self.dialect = Dialect(self.standard.alphabet if known else "", checking=True)
 
     def adopt(self, settings: dict[str, Any], fallback: str = "01") -> None:
-        """Take on what the file says of itself, where the caller did not say otherwise."""
-        merged = settings | self.given
-        spec = merged.get("spec")
-        constraint = parse(spec) if isinstance(spec, str) else spec
-        self.n = limits.whole("n", merged["n"], 1, limits.N) if "n" in merged else 0
-        self.flanks = flanks(pair(merged.get("primers")))
-        self.alphabet = alphabet_of(constraint or Constraint(), merged.get("alphabet"), fallback)
-        self.found.spec = str(constraint) if constraint else None
-        self._letters = Letters(self.alphabet)
+        """Take on the file's settings, where the caller did not say otherwise."""
+        self.settings, self.standard = settings, Standard(settings | self.given, fallback)
+        constraint = self.standard.constraint
+        self.survey.spec = str(constraint) if constraint else None
 
-        @functools.lru_cache(64)
-        def parts(length: int) -> list[Part]:
-            return bind(constraint, length, self.alphabet) if constraint else []
-
-        self._parts = parts
+    def file(self, content: Content) -> None:
+        start = content.start
+        if start.startswith(MAGIC):
+            segments = Segments(content, None)
+            for layout, pieces in segments:
+                self.adopt(core_of(layout.codec).settings)
+                self.packed(pieces)
+            if segments.flawed:
+                raise DamagedError("a header is damaged, or the gzip around the stream is")
+        elif looks_like_text(start, self.standard.alphabet) or holds_sequences(start):
+            self.sequences(blocks(content, self.dialect))
+        elif "spec" in self.given and "n" in self.given:
+            self.adopt({})
+            self.packed(read_pieces(content))
+        else:
+            raise ParameterError("the input is binary and has no header: raw words need -c and -n")
 
     def packed(self, pieces: Iterator[bytes]) -> None:
-        n, bits, buffer = self.n, (len(self.alphabet) - 1).bit_length(), Buffer()
-        for piece in itertools.chain(pieces, [None]):
-            buffer.add(piece or b"")
-            wire = buffer.take(len(buffer) - (piece is not None) * (len(buffer) % (n * bits)))
-            count, rest = divmod(8 * len(wire), n * bits)
-            words = unpack(cut(wire, count, n * bits, -(-n * bits // 8)), bits, n)
-            numbers = self.found.words + 1 + np.arange(count)
-            spelled = words.max(axis=1) < len(self.alphabet)
+        n, q, buffer = self.standard.n, len(self.standard.alphabet), Buffer()
+        bits = (q - 1).bit_length()
+        for piece in pieces:
+            buffer.add(piece)
+            self._wire(buffer.take(len(buffer) - len(buffer) % (n * bits)), bits)  # by eight words
+        if self._wire(buffer.take(len(buffer)), bits) >= 8:
+            self._report("word", 1, [(self.survey.words + 1, "the word is cut short")])
+
+    def _wire(self, wire: Any, bits: int) -> int:
+        """Test the whole words, and return how many bits are left."""
+        n, q = self.standard.n, len(self.standard.alphabet)
+        count, rest = divmod(8 * len(wire), n * bits)
+        everything = unpack(cut(wire, count, n * bits, -(-n * bits // 8)), bits, n)
+        for some in self._steps(count):
+            words = everything[some]
+            numbers = self.survey.words + 1 + np.arange(len(words), dtype=np.int64)
+            spelled = words.max(axis=1) < q
             faults = [(int(k), "a symbol is out of range") for k in numbers[~spelled]]
             faults += self._test(words[spelled], numbers[spelled].tolist())
-            if rest >= 8:
-                count += 1
-                faults.append((self.found.words + count, "the word is cut short"))
-            self._report("word", count, faults)
+            self._report("word", len(words), faults)
+        return rest
 
-    def text(self, stream: Iterator[Record]) -> None:
-        current = None
-        for batch in batches(self._unwrapped(stream)):
-            for settings, alike in itertools.groupby(batch, lambda record: _settings(record[1])):
-                group = list(alike)
-                if settings and settings != current:
-                    self.adopt(current := settings)
-                elif current is None:
-                    _, title, sequence = group[0]
-                    dna = title or set(sequence.upper()) & set(DNA)
-                    self.adopt(current := {}, DNA if dna else "01")
-                self._sequences(group)
+    def _steps(self, count: int) -> Iterator[slice]:
+        at = 0
+        while at < count:
+            began, some = time.monotonic(), slice(at, at + self.step)
+            yield some
+            at = some.stop
+            if time.monotonic() - began < PAUSE and at < count:
+                self.step *= 2
 
-    def _unwrapped(self, stream: Iterator[Record]) -> Iterator[Record]:
-        """Where a stream's header gives n, join the lines that an editor has wrapped."""
-        held: Record | None = None
-        for record in stream:
-            _, title, sequence = record
-            wrapped = held and held[1] == title and title.startswith(MARK)
-            if held and wrapped and len(held[2] + sequence) <= _header(title)["n"]:
-                held = held[0], title, held[2] + sequence
-                continue
-            if held:
-                yield held
-            held = record
-        if held:
-            yield held
+    def sequences(self, stream: Iterator[Block]) -> None:
+        for (place, unit), alike in itertools.groupby(stream, operator.itemgetter(0, 1)):
+            found = itertools.chain.from_iterable(block.records for block in alike)
+            for batch in batches(_unwrapped(found)):
+                self._batch(f"{place}: {unit}" if place else unit, batch)
 
-    def _sequences(self, group: list[Record]) -> None:
-        faults: list[Fault] = []
-        by_length = collections.defaultdict[int, dict[int, bytes]](dict)
-        left, right = self.flanks
-        for line, _, text in group:
-            if (left or right) and len(text) != self.n:
-                if not (text.upper().startswith(left) and text.upper().endswith(right)):
-                    faults.append((line, "the primers are not at its ends"))
-                    continue
-                text = text[len(left) : len(text) - len(right)]
-            if (at := self._letters.stranger(text)) is not None:
-                faults.append((line, f"{text[at]!r} at {at + 1} is not in {self.alphabet}"))
-            elif not text or len(text) != (self.n or len(text)):
-                faults.append(
-                    (line, f"{len(text)} symbols long" + f", not {self.n}" * bool(self.n))
-                )
+    def _batch(self, unit: str, batch: list[Record]) -> None:
+        """A title with no settings has those of the latest that had some, or of the first."""
+        told = [_settings(record[1]) for record in batch]
+        if self.settings is None:
+            _, title, sequence, _, _ = batch[0]
+            dna = title or set(sequence.upper()) & set(DNA)
+            first = next(filter(None, told), {}) if title else {}
+            self.adopt(first, DNA if dna else "01")
+        start = 0
+        for at, settings in enumerate(told):
+            if settings and settings != self.settings:
+                self._records(unit, batch[start:at])
+                self.adopt(settings)
+                start = at
+        self._records(unit, batch[start:])
+
+    def _records(self, unit: str, group: list[Record]) -> None:
+        for some in self._steps(len(group)):
+            records = group[some]
+            titles = {line: title for line, title, _, _, _ in records}
+            faults = [(line, _named(fault, titles[line])) for line, fault in self._faults(records)]
+            self._report(unit, len(records), faults)
+
+    def _faults(self, records: list[Record]) -> Iterator[Fault]:
+        standard = self.standard
+        by_length = collections.defaultdict[int, dict[int, str]](dict)
+        for line, _, sequence, _, fault in records:
+            if fault:
+                yield line, fault
+            elif (text := standard.between_primers(sequence)) is None:
+                yield line, "the primers are not at its ends"
+            elif text and standard.n in (0, len(text)) and standard.spelled(text):
+                by_length[len(text)][line] = text
             else:
-                by_length[len(text)][line] = self._letters.read(text)
-        for length, words in by_length.items():
-            batch = np.frombuffer(b"".join(words.values()), np.uint8).reshape(-1, length)
-            faults += self._test(batch, list(words))
-        names = {
-            line: title[1:].split()[:1] for line, title, _ in group if faults and title[:1] in ">@"
-        }
-        named = [
-            (k, " ".join([fault, *(f"[{x:.60}]" for x in names.get(k, ()))])) for k, fault in faults
-        ]
-        self._report("line", len(group), named)
+                yield from ((line, fault) for fault in standard.misshapen(text))
+        for length, texts in by_length.items():
+            symbols = standard.letters.read("".join(texts.values()))
+            yield from self._test(np.frombuffer(symbols, np.uint8).reshape(-1, length), [*texts])
 
     def _test(self, words: Symbols, numbers: list[int]) -> list[Fault]:
         if not numbers:
             return []
-        length, found = words.shape[1], self.found
-        found.lengths[length] += len(words)
-        if self.alphabet == DNA:
-            found._count_dna(words)
-            for count in (c for part in self._parts(length) for c in part.counts):
-                if count.symbols == (1, 2) and found.lengths[length] == max(found.lengths.values()):
-                    found.band = count.low / length, count.high / length
-        return [
-            (numbers[row], f"{part.name}: {part.explain(words[row])}")
-            for part in self._parts(length)
-            for row in np.flatnonzero(~part.contains(words))
-        ]
+        self.survey.lengths[words.shape[1]] += len(words)
+        if self.standard.alphabet == DNA:
+            self._count_dna(words)
+        return list(self.standard.broken(words, numbers))
+
+    def _count_dna(self, words: Symbols) -> None:
+        n, survey = words.shape[1], self.survey
+        survey.gc.update((((words == 1) | (words == 2)).sum(axis=1) / n).tolist())
+        opens = np.ones(words.shape, np.bool_)
+        opens[:, 1:] = words[:, 1:] != words[:, :-1]
+        starts = np.flatnonzero(opens)
+        runs = np.diff(starts, append=words.size)
+        survey.runs.update(np.maximum.reduceat(runs, np.flatnonzero(starts % n == 0)).tolist())
+        if survey.lengths[n] == max(survey.lengths.values()):
+            with contextlib.suppress(InfeasibleError):
+                for count in (c for part in self.standard.parts(n) for c in part.counts):
+                    if count.symbols == (1, 2):
+                        survey.band = count.low / n, count.high / n
 
     def _report(self, unit: str, count: int, faults: list[Fault]) -> None:
-        self.found.words += count
-        self.found.invalid += len({number for number, _ in faults})
-        for number, fault in sorted(faults):
+        self.survey.words += count
+        self.survey.invalid += len({number for number, _ in faults})
+        for number, fault in sorted(faults, key=operator.itemgetter(0)):
             message = f"{unit} {number}: {fault}"
-            if len(self.found.faults) < KEPT_FAULTS:
-                self.found.faults.append(message)
+            if len(self.survey.faults) < KEPT_FAULTS:
+                self.survey.faults.append(message)
             if self.on_fault:
                 self.on_fault(message)
+
+
+def _named(fault: str, title: str) -> str:
+    words = title[1:].split(None, 1) if title.startswith((">", "@")) else []
+    return f"{fault} [{words[0]:.60}]" if words else fault
+
+
+def _unwrapped(stream: Iterator[Record]) -> Iterator[Record]:
+    """Where a stream's header gives n, join the lines that an editor has wrapped."""
+    held: Record | None = None
+    for record in stream:
+        title, sequence = record[1:3]
+        if held and held[1] == title and len(held[2]) + len(sequence) <= _header(title)["n"]:
+            held = held[0], title, held[2] + sequence, "", ""
+            continue
+        if held:
+            yield held
+        held = record if title.startswith(MARK) else None
+        if not held:
+            yield record
+    if held:
+        yield held
 
 
 @functools.lru_cache(2)

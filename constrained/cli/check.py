@@ -1,14 +1,18 @@
 """Show which words break a constraint, and where. For DNA, sum up the sequences too.
 
 constrained check FILE.cst
+constrained check order.xlsx -c "avoid(GAATTC, GGATCC)"
 constrained check oligos.fasta -c "gc(45%, 55%) & runs(3)" --plot oligos.png
 """
 
 import argparse
 import collections
+import contextlib
 import json
 import math
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -18,13 +22,15 @@ from .pools import add_primers
 from .terminal import progress, show
 
 if TYPE_CHECKING:
-    from ..check.findings import Survey
+    from ..check.survey import Survey
 
 BAR, ROWS = 40, 25
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", nargs="?", default="-", metavar="INPUT", help="a file, or a pipe")
+    parser.add_argument(
+        "input", nargs="?", default="-", metavar="INPUT", help="a file, folder or pipe"
+    )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", metavar="FILE.png", help="draw the histograms")
     add_primers(parser, "take them off first")
@@ -32,11 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..pool import survey
+    from ..check.survey import survey
 
     if options.plot:
         refuse_overwrite(options.plot, [options.input])
-    with source(options.input) as file, progress(file, "read", quiet=False) as watched:
+    with _input(options.input) as watched:
         settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers")}
         on_fault = None if options.json else show
         found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
@@ -51,16 +57,26 @@ def run(options: argparse.Namespace) -> int:
     return int(found.invalid > 0)
 
 
+@contextlib.contextmanager
+def _input(name: str) -> Iterator[Any]:
+    if name != "-" and os.path.isdir(name):
+        yield name
+        return
+    with source(name) as file, progress(file, "read", quiet=False) as watched:
+        yield watched
+
+
 def _summarise(found: "Survey") -> None:
     lengths = sorted({min(found.lengths), max(found.lengths)}) if found.lengths else []
-    sizes = f" of {' to '.join(map(str, lengths))} symbols" * bool(lengths)
+    sizes = f" of {' to '.join(map(str, lengths))} symbols" if lengths else ""
     verdict = f"{found.invalid:,} invalid" if found.invalid else "all valid"
     basis = f"under {found.spec}" if found.spec else "as letters (give -c to test a constraint)"
     show(f"{found.words:,} words{sizes}: {verdict} {basis}")
     if not found.gc:
         return
     low, high = found.band or (0, 1)
-    show("\nG and C" + f" (| marks the allowed {low:.1%} to {high:.1%})" * bool(found.band))
+    legend = f" (| marks the allowed {low:.1%} to {high:.1%})" if found.band else ""
+    show(f"\nG and C{legend}")
     width = max(1, math.ceil(100 * (max(found.gc) - min(found.gc)) / ROWS))
     rows = collections.Counter[tuple[int, int]]()  # a bin is cut in two at the band's edge
     for share, count in found.gc.items():

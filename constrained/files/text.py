@@ -3,11 +3,17 @@
 import codecs
 import io
 import re
+from collections.abc import Iterator
+
+from .. import limits
+from ..errors import DamagedError, LimitError, TruncatedError
+from .input import Peeked, read_pieces
 
 COMMENTS = "#;"
 BLANKS = " \t\n\r\f\v\xa0"
 MARK = "#constrained "  # opens the one comment that means something: a stream's header
 SAMPLE = 256  # bytes that tell text from binary
+OPENING = 1 << 16  # characters that tell one kind of text from another
 COMMENT = re.compile(f"[{COMMENTS}][^\n]*")
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
@@ -30,15 +36,21 @@ class TextDecoder:
     in a comment, and is an error in a word.
     """
 
-    def __init__(self, start: bytes) -> None:
+    def __init__(self, start: bytes, keep: str = "") -> None:
+        self._blanks = [blank for blank in BLANKS if blank not in " \n" + keep]
         decoder = codecs.getincrementaldecoder(encoding_of(start))("replace")
         self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
 
     def decode(self, data: bytes, final: bool = False) -> str:
         text = self._decoder.decode(data, final).replace("\ufeff", "").replace("\x1a", "")
-        for blank in BLANKS.replace("\n", ""):
+        for blank in self._blanks:
             text = text.replace(blank, " ")
         return text
+
+
+def has_controls(start: bytes) -> bool:
+    """Whether input that opens with these bytes is no text, in any language or code page."""
+    return bool(_CONTROLS.search(TextDecoder(start).decode(start[:SAMPLE])))
 
 
 def looks_like_text(start: bytes, alphabet: str = "") -> bool:
@@ -47,3 +59,52 @@ def looks_like_text(start: bytes, alphabet: str = "") -> bool:
     plain = re.sub(f"[{COMMENTS}>@][^\n]*", "", text)
     odd = sum(not (letter.isascii() or letter in alphabet) for letter in plain)
     return not _CONTROLS.search(text) and (MARK in text or 16 * odd <= len(plain))
+
+
+class Lines:
+    """A file's text in blocks of whole lines, with its tabs, and with no newline at a block's end.
+
+    Damage just ends the text, so that a parser gives all that it can. Then `finish` raises it.
+    """
+
+    def __init__(self, file: Peeked) -> None:
+        self._failure: DamagedError | TruncatedError | None = None
+        self._blocks = self._read(file)
+        self._first: list[str] = []
+        size = 0
+        while size < OPENING and (block := next(self._blocks, None)) is not None:
+            self._first.append(block)
+            size += len(block) + 1
+        self.opening = "\n".join(self._first)
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self._first
+        yield from self._blocks
+
+    def numbered(self) -> Iterator[tuple[int, str]]:
+        return enumerate((line for block in self for line in block.split("\n")), 1)
+
+    def finish(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def _read(self, file: Peeked) -> Iterator[str]:
+        decoder, rest, size = TextDecoder(file.start, keep="\t"), list[str](), 0
+        try:
+            for piece in read_pieces(file, 1 << 18):
+                text, zero, _ = decoder.decode(piece).partition("\0")
+                end = text.find("\n")
+                size += len(text) if end < 0 else end
+                if size > limits.LINE:
+                    raise LimitError(f"a line runs past the limit of {limits.LINE:,} characters")
+                if end >= 0:
+                    whole, _, text = text.rpartition("\n")
+                    yield "".join([*rest, whole])
+                    rest, size = [], len(text)
+                rest.append(text)
+                if zero:
+                    raise DamagedError("the input is not text: it holds a zero byte")
+            rest.append(decoder.decode(b"", final=True))
+        except (DamagedError, TruncatedError) as error:
+            self._failure = error
+        yield "".join(rest)

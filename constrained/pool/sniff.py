@@ -1,12 +1,14 @@
-"""Telling reads from a stream, by their start."""
+"""Telling reads from a stream, by their start. Where a chunk opens, it is always a stream."""
 
 import re
 
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, Letters
 from ..errors import Error
-from ..files.text import COMMENT, MARK, TextDecoder, looks_like_text
+from ..files.text import COMMENT, MARK, OPENING, TextDecoder, looks_like_text
+from ..sequences.kinds import holds_sequences
 from ..stream.chunk import head_span, read_head
+from ..stream.header import MAGIC
 from ..stream.wire import Layout
 
 START = 1 << 21  # bytes: more than any head takes, unless it is of a very sparse code
@@ -19,16 +21,30 @@ def _body(start: bytes) -> str:
 
 
 def holds_dna(start: bytes) -> bool:
-    return bool(re.match(r"[>@]|[ACGTN\s]{16}", _body(start[: 1 << 16]), re.IGNORECASE))
+    """Whether the alphabet is ACGT, for a constraint that names none."""
+    if start.startswith(MAGIC):
+        return False
+    body = _body(start[:OPENING])
+    return bool(re.match(r"(?i)[>@]|(\d+\s+)?[ACGTUN\s]{16}", body)) or holds_sequences(start)
 
 
 def holds_reads(start: bytes, codec: Codec | None) -> bool:
-    if _body(start[: 1 << 16]).startswith((">", "@")):
+    """Also true for a well-known file of another kind, which the reader of sequences will name."""
+    if start.startswith(MAGIC):
+        return False
+    body = _body(start[:OPENING])
+    if body.startswith((">", "@")):
         return not (codec and {">", "@"} & set(codec.alphabet))
-    if not (codec and codec.alphabet == DNA and (body := _body(start))):
-        return False
-    layout = Layout(codec, text=True)  # one sequence a line: reads, unless a chunk opens there
-    try:
-        return not read_head(layout, Letters(DNA, 0).read(body)[: head_span(layout)])
-    except Error:
-        return False
+    bare = bool(body and codec and codec.alphabet == DNA)  # one sequence a line
+    return (bare or holds_sequences(start)) and not (codec and _opens_chunk(start, codec))
+
+
+def _opens_chunk(start: bytes, codec: Codec) -> bool:
+    symbols = Letters(codec.alphabet, 0).read(_body(start))
+    for wire, layout in (start, Layout(codec, text=False)), (symbols, Layout(codec, text=True)):
+        try:
+            if read_head(layout, wire[: head_span(layout)]):
+                return True
+        except Error:  # a head is there, though of another codec or version
+            return True
+    return False

@@ -1,34 +1,186 @@
-"""The records of any file of sequences."""
+"""The records of a file or a folder of sequences, of any kind.
 
+All that can be read is given first. A file that is cut short or damaged raises its error only after
+that, and after the other files of its folder or archive.
+"""
+
+import itertools
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-from ..files.compression import opened
+from ..errors import DamagedError, LimitError, TruncatedError
+from ..files import archives
+from ..files.compression import Content, opened
 from ..files.input import File, Readable, reading
-from . import records as text
+from ..files.text import COMMENTS, SAMPLE, Lines, has_controls, looks_like_text
+from . import kinds, sam, sheet, workbook
+from .fastx import fastx
+from .record import Dialect, Record, batches
 
-# The line, the title, the sequence, the quality, and what is wrong with a bad or empty record.
-Record = tuple[int, str, str, str, str]
+__all__ = ["Block", "Record", "batches", "blocks", "records"]
+
+DEPTH = 4  # of archives inside one another
+_PACKED = r"(\.(gz|bgz|bz2|xz|zst))*$"
+# In a folder or an archive: what is never read, what always is, and what is not read as a sheet
+# or as plain lines. The content decides for the rest.
+_UNWANTED = re.compile(
+    r"(?i)(^|/)(\.[^./]|~\$|__MACOSX/)|(?-i:[_.]I[12](_\d+)?)\.(f\w*[aq]|bam)" + _PACKED + "|"
+    r"_fastqc(\.zip$|/)|\.(md5|sha\d*|html?|json|xml|pdf|log|md|c?bcl|bin|cst|part)" + _PACKED
+)
+_WANTED = re.compile(r"(?i)\.(fastq|fq|fasta|fa|fna|sam|bam)" + _PACKED)
+_REPORT = re.compile(
+    r"(?i)(^|/)(reports|stats|logs|interop|multiqc_data)/"
+    r"|(sample_?sheet|summary|report|stats|metrics|barcodes|md5|checksum)[^/]*$"
+)
+
+
+class Block(NamedTuple):
+    """Some records, with the file or sheet that they are from and what their numbers count."""
+
+    place: str
+    unit: str
+    records: Iterable[Record]
 
 
 def records(source: File | Readable, alphabet: str = "") -> Iterator[Record]:
-    if isinstance(source, str | bytes | os.PathLike) and os.path.isdir(source):
-        for name in sorted(os.listdir(path := os.fsdecode(source))):
-            yield from records(os.path.join(path, name), alphabet)
-        return
-    with reading(source) as file:  # type: ignore[arg-type]
-        for line, title, sequence in text.records(opened(file), alphabet):
-            yield line, title, sequence, "", "" if sequence else "the record is empty"
+    """Every record, good or bad. The alphabet is DNA unless it is given."""
+    for block in blocks(source, Dialect(alphabet)):
+        yield from block.records
 
 
-def batches(stream: Iterator[Record], count: int = 1 << 14) -> Iterator[list[Record]]:
-    """Lists of records, bounded in number and in total size."""
-    batch, size = [], 0
-    for record in stream:
-        batch.append(record)
-        size += len(record[1]) + len(record[2])
-        if len(batch) == count or size > 1 << 23:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch
+def is_folder(source: object) -> bool:
+    return isinstance(source, str | bytes | os.PathLike) and os.path.isdir(source)
+
+
+def blocks(source: File | Readable, dialect: Dialect) -> Iterator[Block]:
+    walk = _Walk(dialect)
+    if is_folder(source):
+        yield from walk.entries(archives.in_folder(os.fsdecode(source)), "", 0)  # type: ignore[arg-type]
+    else:
+        with reading(source) as file:  # type: ignore[arg-type]
+            yield from walk.file(opened(file), "", 0)
+    walk.finish()
+
+
+class _Walk:
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self.found = False  # whether any file was one of sequences
+        self.passed: list[str] = []  # the first few that were not
+        self.failure: DamagedError | TruncatedError | None = None  # the first
+        self.failures = 0
+
+    def finish(self) -> None:
+        if self.failure:
+            more = f" ({self.failures:,} files have errors)" if self.failures > 1 else ""
+            raise type(self.failure)(f"{self.failure}{more}")
+        if not self.found:
+            names = ", ".join([*self.passed[:5], "..."] if self.passed[5:] else self.passed)
+            raise DamagedError(
+                "found no FASTA, FASTQ, SAM, BAM or sheet of sequences in the folder or archive"
+                + (f", only {names}" if names else ", which is empty")
+            )
+
+    def entries(self, entries: Iterator[archives.Entry], place: str, depth: int) -> Iterator[Block]:
+        if depth > DEPTH:
+            raise LimitError(f"archives lie inside one another, past the limit of {DEPTH} deep")
+        for name, opener in entries:
+            inner = f"{place}/{name}" if place else name
+            inner = inner.removeprefix("./")[-300:]
+            if len(self.passed) <= 5:
+                self.passed.append(inner)  # it is shown only if nothing at all is found
+            if _UNWANTED.search(name[-300:]):
+                continue
+            try:
+                with opener() as file:
+                    yield from self.file(opened(file), inner, depth)
+            except (DamagedError, TruncatedError) as error:
+                self.failure = self.failure or type(error)(f"{inner}: {error}")
+                self.failures += 1
+            except FileNotFoundError:  # a link to nothing
+                if _WANTED.search(name):
+                    raise
+
+    def file(self, content: Content, place: str, depth: int) -> Iterator[Block]:
+        """A file that has no `place` was named by the caller, so it is never passed over."""
+        wanted = not place or bool(_WANTED.search(place))
+        kind = kinds.container(content.start)
+        if kind == "tar":
+            yield from self.entries(archives.in_tar(content), place, depth + 1)
+        elif kind == "zip":
+            yield from self._zip(content, place, depth)
+        elif kind == "BAM":
+            yield from self._blocks(place, "record", sam.bam(content))
+        elif refusal := kinds.foreign(content.start):
+            if wanted:
+                raise DamagedError(refusal)
+        else:
+            yield from self._text(content, place, wanted)
+
+    def _blocks(self, place: str, unit: str, parts: Iterable[Iterable[Record]]) -> Iterator[Block]:
+        self.found = True
+        return (Block(place, unit, part) for part in parts)
+
+    def _zip(self, content: Content, place: str, depth: int) -> Iterator[Block]:
+        archive = archives.open_zip(content)
+        if workbook.is_workbook(archive):
+            if not _REPORT.search(place):
+                yield from self._workbook(workbook.sheets(archive), place)
+        elif not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            yield from self.entries(archives.in_zip(archive), place, depth + 1)
+        elif not place:
+            raise DamagedError(
+                "the input is an office document, but not xlsx. Save it as FASTA, CSV or xlsx."
+            )
+
+    def _workbook(
+        self, sheets: Iterator[tuple[str, Iterator[sheet.Row]]], place: str
+    ) -> Iterator[Block]:
+        for title, rows in sheets:
+            first = list(itertools.islice(rows, sheet.ROWS))
+            table = sheet.find_table(first, self.dialect)
+            if table and (table.headed or table.length >= 32 or not (place or title)):
+                found = sheet.table_records(itertools.chain(first, rows), table, self.dialect)
+                inner = "/".join(filter(None, [place, title]))
+                yield from self._blocks(inner, "row", batches(found))
+        if not (place or self.found):
+            raise DamagedError("no sheet of the workbook has a column of sequences")
+
+    def _text(self, content: Content, place: str, wanted: bool) -> Iterator[Block]:
+        if not wanted and has_controls(content.start):
+            return
+        lines = Lines(content)
+        text = kinds.text_kind(lines.opening, self.dialect)
+        if not (wanted or text.sure):
+            if len(content.start) < 1 << 10:
+                lines.finish()  # too little was read to tell that it is of no use
+            return
+        if not wanted and text.kind in ("sheet", "lines") and _REPORT.search(place):
+            return
+        if text.kind == "SAM":
+            yield from self._blocks(place, "line", sam.sam(lines, self.dialect))
+        elif text.table:
+            rows = sheet.text_rows(lines.numbered(), text.separator, self.dialect)
+            found = sheet.table_records(rows, text.table, self.dialect)
+            yield from self._blocks(place, "line", batches(found))
+            lines.finish()
+        else:
+            if text.kind == "lines" and not (text.sure or self.dialect.checking):
+                self._refuse_prose(lines)
+            yield from self._blocks(place, "line", fastx(lines, self.dialect, text.kind))
+
+    def _refuse_prose(self, lines: Lines) -> None:
+        dialect, stripped = self.dialect, map(str.strip, lines.opening.split("\n"))
+        written = [line for line in stripped if line and line[0] not in COMMENTS]
+        words = map(dialect.cleaned, written)
+        if not written or any(dialect.share(w) == 1 or dialect.is_sequence(w) for w in words):
+            return
+        lines.finish()
+        if not looks_like_text(lines.opening[:SAMPLE].encode()):
+            raise DamagedError("the input is not text, nor any kind of file that holds sequences")
+        raise DamagedError(
+            "the input is text, but not FASTA, FASTQ, SAM, a sheet or one sequence a line: "
+            f"it opens with {written[0][:40]!r}"
+        )

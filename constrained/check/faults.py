@@ -1,0 +1,92 @@
+"""What is wrong with words: every fault of each, not only the first."""
+
+import collections
+import functools
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..bits.arrays import Symbols
+from ..constraints.alphabet import DNA, Letters
+from ..constraints.constraint import Constraint, alphabet_of
+from ..constraints.part import Part, bind
+from ..constraints.spec import parse
+from ..errors import InfeasibleError, LimitError, ParameterError
+from ..pool.primers import flanks, pair
+
+Fault = tuple[int, str]  # the number of a line, a row or a word, and what is wrong there
+
+
+class Standard:
+    """What words are held to: a constraint, an alphabet, and perhaps a length and primers."""
+
+    def __init__(self, settings: dict[str, Any], fallback: str) -> None:
+        spec = settings.get("spec")
+        self.constraint: Constraint | None = parse(spec) if isinstance(spec, str) else spec
+        self.n = limits.whole("n", settings["n"], 1, limits.N) if "n" in settings else 0
+        self.flanks = flanks(pair(settings.get("primers")))
+        self.alphabet = alphabet_of(
+            self.constraint or Constraint(), settings.get("alphabet"), fallback
+        )
+        self.letters = Letters(self.alphabet)
+        known = re.escape("".join(map(chr, self.letters)))
+        self._strangers = re.compile(f"([^{known}])\\1*", re.DOTALL)
+        self.parts = functools.lru_cache(256)(self._bind)
+
+    def _bind(self, length: int) -> list[Part]:
+        return bind(self.constraint, length, self.alphabet) if self.constraint else []
+
+    def between_primers(self, text: str) -> str | None:
+        """The word, or None if the primers are not at the ends. A word may also come bare."""
+        left, right = self.flanks
+        if not (left or right) or len(text) == self.n:
+            return text
+        if text.upper().startswith(left) and text.upper().endswith(right):
+            return text[len(left) : len(text) - len(right)]
+        return None
+
+    def spelled(self, text: str) -> bool:
+        return not self._strangers.search(text)
+
+    def broken(self, words: Symbols, numbers: list[int]) -> Iterator[Fault]:
+        """The faults of words that have the right letters and length."""
+        try:
+            parts = self.parts(words.shape[1])
+        except InfeasibleError as error:  # no word of this length is valid
+            yield from ((number, str(error)) for number in numbers)
+            return
+        for part in parts:
+            for row in np.flatnonzero(~part.contains(words)):
+                for fault in part.faults(words[row]):
+                    yield numbers[row], f"{part.name}: {fault}"
+
+    def misshapen(self, text: str) -> Iterator[str]:
+        """The faults of a word with a wrong letter or length."""
+        for run in self._strangers.finditer(text):
+            place = f"{run.start() + 1} to {run.end()}" if len(run[0]) > 1 else run.end()
+            yield f"{run[1]!r} at {place} is not in {self.alphabet}"
+        if self.n and len(text) != self.n:
+            yield f"{len(text)} symbols long, not {self.n}"
+        elif not text:
+            yield "0 symbols long"
+        if 0 < len(text) <= limits.N and (self.alphabet == DNA or self.spelled(text)):
+            yield from self._broken_anyway(text)
+
+    def _broken_anyway(self, text: str) -> Iterator[str]:
+        """Faults that do not rest on the wrong letters, which are read as each base in turn."""
+        unknowns = range(1 if self.spelled(text) else len(DNA))
+        readings = b"".join(Letters(self.alphabet, symbol).read(text) for symbol in unknowns)
+        words = np.frombuffer(readings, np.uint8).reshape(len(unknowns), -1)
+        try:
+            parts = self.parts(len(text))
+        except (InfeasibleError, LimitError, ParameterError):
+            return
+        for part in parts:
+            if not part.contains(words).any():
+                votes = collections.Counter(fault for word in words for fault in part.faults(word))
+                for fault, count in votes.items():
+                    if 2 * count > len(words):
+                        yield f"{part.name}: {fault}"

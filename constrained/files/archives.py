@@ -1,0 +1,181 @@
+"""The files in a folder, a tar or a zip, read where they lie. Nothing is unpacked to disk.
+
+Each of them gives entries: a name with / between its parts, and a function that opens the file.
+Use one file before taking the next entry.
+"""
+
+import contextlib
+import copy
+import functools
+import io
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..errors import DamagedError, Error, LimitError, TruncatedError
+from .compression import STEP, Content, Joined
+from .input import Readable, read_pieces
+
+if TYPE_CHECKING:
+    import zipfile
+
+HELD = 1 << 28  # bytes of a zip that cannot seek, and so is held in memory
+TAR_HEADERS = 1 << 20  # bytes that describe one file of a tar
+_BLOCK = 512
+_TAR = re.compile(rb"[^\0].{99}[ 0-7]{6}[ 0-7\0]{2}.{40}[ 0-7]{6}[ 0-7\0]{2}", re.DOTALL)
+_STORED, _DEFLATED, _LZMA = 0, 8, 14
+_FRAMED = (12, 93, 95)  # bzip2, zstd and xz, which lie in a zip just as they would in a file
+
+Entry = tuple[str, Callable[[], contextlib.AbstractContextManager[Readable]]]
+
+
+def _as_is(file: Readable) -> contextlib.AbstractContextManager[Readable]:
+    return contextlib.nullcontext(file)
+
+
+def is_tar(start: bytes) -> bool:
+    return bool(_TAR.match(start)) and start[107] in b" \0" and b"\0" in start[:_BLOCK]
+
+
+def is_zip(start: bytes) -> bool:
+    return start.startswith((b"PK\x03\x04", b"PK\x05\x06\0\0"))
+
+
+def in_folder(path: str) -> Iterator[Entry]:
+    """In order of name, without hidden folders. Links are followed, but nothing is given twice."""
+    seen: set[str] = set()
+
+    def walk(folder: str, prefix: str) -> Iterator[Entry]:
+        for name in sorted(os.listdir(folder)):
+            inner = os.path.join(folder, name)
+            if name.startswith(".") or name == "lost+found":
+                continue
+            if (real := os.path.realpath(inner)) in seen:
+                continue
+            if os.path.isdir(inner):
+                seen.add(real)
+                yield from walk(inner, f"{prefix}{name}/")
+            elif os.path.isfile(inner) or not os.path.exists(inner):  # not a pipe or a device
+                yield prefix + name, functools.partial(take, inner, real)
+
+    def take(name: str, real: str) -> io.BufferedReader:
+        seen.add(real)
+        return open(name, "rb")
+
+    seen.add(os.path.realpath(path))
+    return walk(path, "")
+
+
+class _Tape:
+    """A file that only goes forward, for `tarfile`, which reads a header of any size at once."""
+
+    def __init__(self, file: Readable) -> None:
+        self._file, self._at, self.allowed = file, 0, TAR_HEADERS
+
+    def tell(self) -> int:
+        return self._at
+
+    def pieces(self, end: int) -> Iterator[bytes]:
+        while self._at < end:
+            if not (piece := next(read_pieces(self._file, min(end - self._at, 4 * STEP)), b"")):
+                raise TruncatedError("the tar file is cut short")
+            self._at += len(piece)
+            yield piece
+
+    def seek(self, position: int) -> None:
+        if position < self._at:
+            raise DamagedError("the tar file is damaged: a size is negative")
+        for _ in self.pieces(position):
+            pass
+
+    def read(self, size: int) -> bytes:
+        self.allowed -= abs(size)
+        if self.allowed < 0:
+            raise LimitError(f"a tar header runs past the limit of {TAR_HEADERS:,} bytes")
+        return b"".join(self.pieces(self._at + size))
+
+
+def in_tar(content: Readable) -> Iterator[Entry]:
+    """In the archive's own order. It is read to its end, where any compression has its checksum."""
+    import tarfile
+
+    tape: Any = _Tape(content)
+    archive: Any = None
+    while True:
+        tape.allowed, start = TAR_HEADERS, tape.tell()
+        try:
+            archive = archive or tarfile.TarFile(fileobj=tape)
+            member = archive.next()
+        except Error:
+            raise
+        except (tarfile.TarError, ValueError, IndexError, RecursionError) as error:
+            raise DamagedError(f"the tar file is damaged: {error}") from None
+        if member is None:
+            break
+        archive.members.clear()
+        archive.pax_headers.clear()
+        if member.isfile():
+            file = Joined(tape.pieces(min(member.offset_data + member.size, archive.offset)))
+            yield member.name, functools.partial(_as_is, file)
+        tape.seek(archive.offset)
+    # tarfile takes a damaged header for the end, which is two blocks of zeros.
+    if tape.read(_BLOCK).strip(b"\0") or any(piece.strip(b"\0") for piece in read_pieces(content)):
+        raise DamagedError(f"the tar file is damaged: no file opens at byte {start:,}")
+
+
+@contextlib.contextmanager
+def blamed(kind: str) -> Iterator[None]:
+    """Around a library that meets bad input with errors of any class."""
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except Exception as error:
+        cause = str(error) or "it ends too soon"
+        raise DamagedError(f"the {kind} file is damaged: {cause:.200}") from error
+
+
+def open_zip(content: Content) -> "zipfile.ZipFile":
+    import zipfile
+
+    if (file := content.rewound()) is None:
+        file = io.BytesIO()
+        for piece in read_pieces(content):
+            if file.tell() + len(piece) > HELD:
+                raise LimitError(
+                    f"a zip file in a pipe or an archive is held in memory, and the limit is "
+                    f"{HELD:,} bytes. Name the zip file itself."
+                )
+            file.write(piece)
+    with blamed("zip"):
+        if not zipfile.is_zipfile(file):
+            raise TruncatedError("the zip file is cut short: the list at its end is missing")
+        return zipfile.ZipFile(file)
+
+
+def in_zip(archive: "zipfile.ZipFile") -> Iterator[Entry]:
+    """In order of name. A file may come still compressed, so pass it to `opened`."""
+    for member in sorted(archive.infolist(), key=lambda member: member.filename):
+        if not member.filename.endswith("/"):
+            file = Joined(unzipped(archive, member))
+            yield member.filename, functools.partial(_as_is, file)
+
+
+def unzipped(archive: "zipfile.ZipFile", member: "zipfile.ZipInfo") -> Iterator[bytes]:
+    """A member in small pieces, however well it was packed, and whatever size it claims."""
+    if member.flag_bits & 1:
+        raise DamagedError("the zip file is encrypted. Unpack it with its password first.")
+    member, method = copy.copy(member), member.compress_type
+    if method in _FRAMED:  # zipfile would unpack these with no bound
+        member.compress_type, member.file_size = _STORED, member.compress_size
+        del member.CRC
+    elif method == _DEFLATED:
+        member.file_size = sys.maxsize
+    elif method not in (_STORED, _LZMA):
+        raise DamagedError(f"the zip file is packed by method {method}. Unpack it first.")
+    with blamed("zip"), archive.open(member) as file:
+        step = 1 << 12 if method == _LZMA else STEP  # for LZMA it bounds only what goes in
+        while piece := file.read1(step):  # type: ignore[attr-defined]
+            yield piece
