@@ -13,7 +13,7 @@ from typing import Any
 from .errors import LimitError, ParameterError
 
 N = 1 << 18  # symbols in a word
-SPEC = 1 << 12  # characters in a spec
+SPEC = 1 << 17  # characters in a spec
 PARTS = 32  # constraints in a composition
 TRANSITIONS = 1 << 20  # states x symbols of an automaton
 TABLE = 1 << 25  # the same, summed over the positions of a word and the cases of a codec
@@ -23,7 +23,9 @@ STEPS = 1 << 20  # steps of the driver for any one word, each way
 CHUNK = 1 << 26  # data bytes in a chunk
 CHUNK_SYMBOLS = 1 << 30  # symbols that a chunk becomes
 LINE = 1 << 24  # characters in a line or a read
-HEADER = 1 << 15  # bytes in a header
+HEADER = 1 << 18  # bytes in a header
+DEPTH = 1 << 10  # messages that may wait at once when screening; part of the format
+SCREEN_REDUNDANCY = 16  # redundant bits when screening
 
 
 def whole(name: str, value: Any, least: int, limit: int | None = None) -> int:

@@ -39,7 +39,7 @@ SHAPE = {"method": "shape", "redundancy": None}
 INPUTS = {
     "n": lambda: header(n=10**12),
     "redundancy": lambda: header(redundancy=10**9),
-    "spec": lambda: header(spec="a" * 9999),
+    "spec": lambda: header(spec="a" * 200_000),
     "states": lambda: header(spec="window(60, 0.1, 0.9, exact=true)", **SHAPE),
     "table": lambda: header(spec=DNA, alphabet="ACGT", n=20000, **SHAPE),
     "counts": lambda: header(spec="symbol(q=256, eps=400)", alphabet=DIGITS, n=1 << 18),
