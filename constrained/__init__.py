@@ -1,6 +1,6 @@
 """Turn any data into words that a constrained channel accepts, and back."""
 
-from .api import decode, encode, open
+from .api import decode, encode, open, salvage
 from .codec.codec import Codec
 from .constraints.constraint import Constraint
 from .constraints.registry import hookimpl, register
@@ -22,7 +22,7 @@ from .models.memoryless import Memoryless
 from .models.model import Model
 from .stream.decoder import Decoder
 from .stream.encoder import Encoder
-from .stream.salvage import salvage
+from .stream.salvage import Salvaged
 
 __all__ = [
     "Automaton",
@@ -43,6 +43,7 @@ __all__ = [
     "ParameterError",
     "PluginError",
     "Rule",
+    "Salvaged",
     "TruncatedError",
     "VersionError",
     "decode",

@@ -9,6 +9,10 @@ class ParameterError(Error, ValueError):
     """An argument or a spec makes no sense."""
 
 
+class NotBytesError(ParameterError, TypeError):
+    """Text, or something else, was given in place of bytes. Catch it by either base."""
+
+
 class InfeasibleError(Error, ValueError):
     """No code exists with these parameters."""
 

@@ -94,7 +94,7 @@ def _failed(error: BaseException) -> int:
         except OSError:  # or Python would try again on its way out, and complain
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
-            hint = ". Use -f to overwrite it." * isinstance(error, FileExistsError)
+            hint = ". Use -f to overwrite it." if isinstance(error, FileExistsError) else ""
             name = f"{error.filename}: " if error.filename else ""
             say(f"constrained: {name}{error.strerror or error}{hint}")
         return 1

@@ -4,30 +4,35 @@ constrained decode FILE.cst
 constrained decode channel.bin --raw -c "rll(2, 7, join=true)" -o FILE
 constrained decode R1.fq.gz R2.fq.gz -c "gc(0.45, 0.55) & runs(3)" -n 200 -o photo.jpg
 constrained decode damaged.cst --salvage -o FILE
+constrained decode --resync -c "binary(alpha=1)" -n 64 < /dev/ttyUSB0
 """
 
 import argparse
 import contextlib
+import functools
 import itertools
 import os
-from collections.abc import Generator, Iterator
-from typing import IO, Any
+from collections.abc import Generator
+from typing import IO
 
-from ..codec.codec import Codec
+from ..api import Input
 from ..errors import DamagedError, ParameterError, TruncatedError
-from ..files.input import read_pieces
-from ..files.output import write_all
-from ..stream.decoder import Decoder
+from ..files.output import flush, write_all
+from ..files.workers import Workers
+from ..limits import Budget
+from ..stream.decoder import Decoding
+from ..stream.resync import Lost
+from ..stream.streams import Expected
 from . import pools
-from .files import add_output, source, target
+from .files import COMPRESSED, add_link, add_output, size, target, watched
 from .options import add_codec, codec_of
-from .terminal import progress, say
+from .terminal import say
 
-SUFFIXES = (".cst", ".fasta")
+SUFFIXES = (".cst", *pools.SUFFIXES)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="*", metavar="INPUT", help="files, or a pipe")
+    parser.add_argument("inputs", nargs="*", metavar="INPUT", help="files, folders, or a pipe")
     add_output(parser)
     parser.add_argument(
         "--format",
@@ -36,6 +41,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--raw", action="store_true", help="the input is a stream with no header")
     parser.add_argument("--salvage", action="store_true", help="keep what is intact of a stream")
+    parser.add_argument(
+        "--resync", action="store_true", help="join a stream at any bit, and go on after damage"
+    )
+    add_link(parser, "write OUT in place as data arrives, not once it is whole")
+    parser.add_argument(
+        "--max-memory",
+        type=size,
+        metavar="BYTES",
+        help="refuse input that needs more, such as 200M",
+    )
     pools.add_primers(parser, "not needed, but shortens the search")
     add_codec(parser, required=False)
 
@@ -44,81 +59,90 @@ def run(options: argparse.Namespace) -> int:
     needs_spec = [options.raw, options.n, options.alphabet, options.method, options.redundancy]
     if any(needs_spec) and not options.constraint:
         raise ParameterError("--raw, -n, --alphabet, --method and --redundancy go with -c")
+    if options.salvage and (options.resync or options.live):
+        raise ParameterError(
+            "--salvage reads all of its input first: leave out --resync and --live"
+        )
     inputs = options.inputs or ["-"]
-    groups = [inputs] if options.output else [[name] for name in inputs]
-    outputs = [options.output or _output_for(group[0]) for group in groups]
-    return max(
-        _decode(options, group, output) for group, output in zip(groups, outputs, strict=True)
-    )
+    if options.output:
+        return _decode(options, inputs, options.output)
+    outputs = [_output_for(name) for name in inputs]
+    return max(_decode(options, [name], out) for name, out in zip(inputs, outputs, strict=True))
 
 
 def _output_for(name: str) -> str:
     stem, suffix = os.path.splitext(name)
-    if name != "-" and suffix not in SUFFIXES:
-        raise ParameterError(f"{name} does not end in .cst or .fasta, so name the output with -o")
+    if suffix.lower() in COMPRESSED:
+        stem, suffix = os.path.splitext(stem)
+    if name != "-" and suffix.lower() not in SUFFIXES:
+        known = f"{', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}"
+        raise ParameterError(f"{name} does not end in {known}, so name the output with -o")
     return stem
 
 
 def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> int:
-    from ..pool.sniff import holds_dna, holds_reads
-
-    with (
-        contextlib.closing(_contents(options, names)) as contents,
-        target(output_name, names, options.force, binary=True) as output,
-    ):
-        opening = [next(contents)]
-        while not opening[-1].start and (following := next(contents, None)):  # an empty lane
+    """The first input that is not empty tells whether all are reads."""
+    with contextlib.ExitStack() as stack:
+        sources = stack.enter_context(contextlib.closing(_inputs(options, names)))
+        opening = [next(sources)]
+        while opening[-1].empty and (following := next(sources, None)):
             opening.append(following)
-        first, files = opening[-1], itertools.chain(opening, contents)
-        dna = options.format == "fasta" or holds_dna(first.start)
-        codec = codec_of(options, dna) if options.constraint else None
-        sniffed = not (options.format or options.raw) and holds_reads(first.start, codec)
-        if options.format != "fasta" and not sniffed:
-            return _streams(options, names, files, output, codec)
-        if options.salvage:
-            raise ParameterError(
-                "--salvage is for streams: a pool gives the whole file, or nothing"
-            )
-        summary = pools.read(options, files, output, codec)
+        first, inputs = opening[-1], itertools.chain(opening, sources)
+        reads, expected = first.holds_reads, first.expected
+        output = stack.enter_context(target(output_name, names, options.force, True, options.live))
+        if not reads:
+            if not options.salvage:
+                named = zip(names, inputs, strict=True)
+                return max(_streams(options, *each, expected, output) for each in named)
+            if len(names) > 1:
+                raise ParameterError("--salvage takes one input at a time")
+            return _salvage(first, output)
+        with Budget(options.max_memory).charged("the pool"):
+            summary = pools.read(options, (each.content for each in inputs), output, expected.codec)
     if not options.quiet:
         say(summary)
     return 0
 
 
-def _contents(options: argparse.Namespace, names: list[str]) -> Generator[Any, None, None]:
-    from ..files.compression import opened
-    from ..files.input import Peeked
-    from ..pool.sniff import START
-
+def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Input, None, None]:
+    expected = Expected(None, options.format, options.bit_order, options.max_memory)
+    codec_for = (
+        functools.cache(functools.partial(codec_of, options)) if options.constraint else None
+    )
     for name in names:
-        with source(name) as file, progress(file, "read", options.quiet) as watched:
-            yield (Peeked if options.raw else opened)(watched, START)
+        folder = name != "-" and os.path.isdir(name)
+        with contextlib.nullcontext(name) if folder else watched(name, options.quiet) as file:
+            yield Input(file, expected, raw=options.raw, resync=options.resync, codec_for=codec_for)
 
 
 def _streams(
-    options: argparse.Namespace,
-    names: list[str],
-    files: Iterator[Any],
-    output: IO[bytes],
-    codec: Codec | None,
+    options: argparse.Namespace, name: str, source: Input, expected: Expected, output: IO[bytes]
 ) -> int:
-    from ..stream.salvage import salvage
+    lost: Lost = []
+    decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
+    status = 0
+    try:
+        for piece in itertools.chain(decoding.through(source.pieces()), [b""]):
+            if lost:
+                status = 1
+                _report(lost)
+                lost.clear()
+            write_all(output, piece)
+            flush(output)
+    except (DamagedError, TruncatedError) as error:
+        raise type(error)(f"{'standard input' if name == '-' else name}: {error}") from error
+    return status
 
-    if options.salvage:
-        if len(names) > 1:
-            raise ParameterError("--salvage takes one input at a time")
-        result = salvage(next(files), output, codec, format=options.format)
-        for start, stop in result.lost:
-            end = "on: the end of the stream is missing" if stop is None else f"to {stop - 1}"
-            say(f"lost: bytes {start} {end}")
-        if result.damaged:
-            say(f"constrained: the stream is damaged; {result.recovered:,} bytes were salvaged")
-        return int(result.damaged)
-    for name, file in zip(names, files, strict=True):
-        decoder = Decoder(codec, format=options.format, threads=options.threads)
-        try:
-            for piece in decoder._through(read_pieces(file)):
-                write_all(output, piece)
-        except (DamagedError, TruncatedError) as error:
-            raise type(error)(f"{'standard input' if name == '-' else name}: {error}") from error
-    return 0
+
+def _salvage(source: Input, output: IO[bytes]) -> int:
+    result = source.salvage(output)
+    _report(result.lost)
+    if result.damaged:
+        say(f"constrained: the stream is damaged; {result.recovered:,} bytes were salvaged")
+    return int(result.damaged)
+
+
+def _report(lost: Lost) -> None:
+    for start, stop in lost:
+        end = "on: the end of the stream is missing" if stop is None else f"to {stop - 1}"
+        say(f"lost: bytes {start} {end}")

@@ -2,25 +2,25 @@
 
 constrained encode FILE -c "binary(alpha=0.84)" -n 1024
 tar c DIR | constrained encode -c "rll(2, 7, join=true)" --raw > channel.bin
+tail -f LOG | constrained encode -c "binary(alpha=1)" -n 64 --live > /dev/ttyUSB0
 constrained encode photo.jpg --format fasta -c "gc(0.45, 0.55) & runs(3)" -n 200
 """
 
 import argparse
 import contextlib
 import os
+from typing import IO
 
-from .. import api
+from ..codec.codec import Codec
 from ..errors import ParameterError
 from ..files.input import read_pieces
+from ..files.workers import Workers
+from ..stream.encoder import Encoding
+from ..stream.file import Writer
 from . import pools
-from .files import add_output, source, target
+from .files import COMPRESSED, add_link, add_output, size, source, target, watched
 from .options import add_codec, codec_of
-from .terminal import progress, say
-
-
-def size(text: str) -> int:
-    shift = {"K": 10, "M": 20}.get(text[-1:].upper(), 0)
-    return int(text[:-1] if shift else text) << shift
+from .terminal import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,40 +29,58 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=("packed", "text", *pools.FORMATS),
-        help="packed, or fasta if OUT is named so",
+        help="packed, or the format of a pool if OUT is named so",
     )
     parser.add_argument("--raw", action="store_true", help="no header: nothing but codewords")
     parser.add_argument("--chunk-size", type=size, metavar="BYTES", help="data in a chunk (1M)")
+    add_link(parser, "send what has arrived at once, without waiting for a full chunk")
     pools.add_order(parser)
     add_codec(parser, required=True)
 
 
 def run(options: argparse.Namespace) -> int:
-    named = pools.SUFFIXES.get(os.path.splitext(options.output or "")[1].lower())
-    format = options.format or named or "packed"
+    extension = os.path.splitext(options.output or "")[1].lower()
+    if extension in COMPRESSED:
+        tool = COMPRESSED[extension]
+        raise ParameterError(f"the output is not compressed: pipe it through {tool}, with -o -")
+    format = options.format or pools.SUFFIXES.get(extension, "packed")
     pool = format in pools.FORMATS
-    if (options.output or "").lower().endswith(".gz"):
-        raise ParameterError("the output is not compressed: pipe it through gzip, with -o -")
-    if pool and (options.raw or options.chunk_size is not None):
-        raise ParameterError("--raw and --chunk-size are for streams, not for --format fasta")
+    shapes_stream = options.raw or options.live or options.chunk_size is not None
+    if pool and (shapes_stream or options.bit_order != "big"):
+        raise ParameterError(
+            "--raw, --chunk-size, --live and --bit-order are for streams, "
+            f"not for --format {format}"
+        )
     if not pool:
         pools.refuse_order(options)
     codec = codec_of(options, dna=pool)
-    suffix = f".{format}" if pool else ".cst"
-    name = options.output or ("-" if options.input == "-" else options.input + suffix)
-    with contextlib.ExitStack() as stack:
-        file = stack.enter_context(source(options.input))
-        output = stack.enter_context(
-            target(name, [options.input], options.force, format == "packed")
-        )
-        if not pool:
-            settings = {key: getattr(options, key) for key in ("raw", "chunk_size", "threads")}
-            stream = stack.enter_context(api.open(output, "wb", codec, format=format, **settings))
-            stream.writelines(
-                read_pieces(stack.enter_context(progress(file, "read", options.quiet)))
-            )
-            return 0
-        summary = pools.write(options, file, output, codec, format)
+    name = options.output or options.input
+    if not options.output and name != "-":
+        name += f".{format}" if pool else ".cst"
+    binary = format in ("packed", "xlsx")
+    output = target(name, [options.input], options.force, binary, options.live)
+    if not pool:
+        _stream(options, output, codec, format)
+        return 0
+    with source(options.input) as file, output as sheet:
+        summary = pools.write(options, file, sheet, codec, format)
     if not options.quiet:
         say(summary)
     return 0
+
+
+def _stream(
+    options: argparse.Namespace,
+    output: contextlib.AbstractContextManager[IO[bytes]],
+    codec: Codec,
+    format: str,
+) -> None:
+    workers = Workers(options.threads, None)
+    encoding = Encoding(codec, format, options.raw, options.chunk_size, options.bit_order, workers)
+    with (
+        watched(options.input, options.quiet) as file,
+        Writer(output, encoding, options.live) as sink,
+    ):
+        for piece in read_pieces(file):
+            sink.write(piece)
+            sink.flush()

@@ -3,14 +3,26 @@
 import argparse
 import contextlib
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ..errors import ParameterError
-from ..files.input import reading
+from ..files.input import reading, seekable
 from ..files.output import writing
+from ..stream.bitorder import BIT_ORDERS
+from .terminal import progress
+
+COMPRESSED = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz", ".zst": "zstd"}
+
+
+def size(text: str) -> int:
+    """Bytes, as in 4096, 64K, 2M or 1GiB."""
+    if not (match := re.fullmatch(r"(?i)\s*([-+]?[\d_]+)\s*(?:([KMG])i?)?B?\s*", text)):
+        raise ValueError(text)
+    return int(match[1]) << {"": 0, "K": 10, "M": 20, "G": 30}[(match[2] or "").upper()]
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +34,16 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="no progress and no summary")
 
 
+def add_link(parser: argparse.ArgumentParser, live: str) -> None:
+    parser.add_argument("--live", action="store_true", help=live)
+    parser.add_argument(
+        "--bit-order",
+        choices=BIT_ORDERS,
+        default="big",
+        help="little: the link sends the low bit of each byte first",
+    )
+
+
 def source(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
     if name == "-" and (not sys.stdin or sys.stdin.isatty()):
         raise ParameterError("no input: name a file, or pipe one in")
@@ -29,17 +51,30 @@ def source(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
 
 
 @contextlib.contextmanager
-def target(name: str, inputs: Sequence[str], force: bool, binary: bool) -> Iterator[IO[bytes]]:
+def watched(name: str, quiet: bool) -> Iterator[IO[bytes]]:
+    """An input with a progress bar. A pipe is read unbuffered, so as to get what has arrived."""
+    with source(name) as file:
+        unbuffered = file if seekable(file) else getattr(file, "raw", file)
+        with progress(unbuffered, "read", quiet) as shown:
+            yield shown
+
+
+@contextlib.contextmanager
+def target(
+    name: str, inputs: Sequence[str], force: bool, binary: bool, live: bool = False
+) -> Iterator[IO[bytes]]:
     """The output, which may be none of the inputs, and is no more open to others than they are."""
     if name == "-" and binary and sys.stdout.isatty() and not force:
         raise ParameterError("binary is not written to a terminal: use -o FILE, a pipe, or -f")
     refuse_overwrite(name, inputs)
     permissions = 0o666
-    for status in filter(None, (_status(path, sys.stdin) for path in inputs)):
-        permissions &= status.st_mode | 0o600
-    with writing(
-        sys.stdout.buffer if name == "-" else name, "w" if force else "x", permissions
-    ) as file:
+    for path in inputs:
+        if os.path.isdir(path):
+            permissions &= os.stat(path).st_mode | 0o600
+        elif status := _status(path, sys.stdin):
+            permissions &= status.st_mode | 0o600
+    output = sys.stdout.buffer if name == "-" else name
+    with writing(output, "w" if force else "x", permissions, live) as file:
         yield file
 
 

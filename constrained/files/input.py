@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator
 from typing import IO, Any, Protocol
 
-from ..errors import DamagedError, Error, ParameterError, TruncatedError
+from ..errors import DamagedError, Error, NotBytesError, ParameterError, TruncatedError
 
 Bytes = bytes | memoryview
 Path = str | bytes | os.PathLike[str]
@@ -37,7 +37,7 @@ def read_some(file: Any, size: int) -> bytes:
     if piece is None:
         raise BlockingIOError(errno.EAGAIN, "the input is non-blocking, and has no data ready")
     if isinstance(piece, str):
-        raise ParameterError("the file must be open in binary mode")
+        raise NotBytesError("the file must be open in binary mode")
     return piece  # type: ignore[no-any-return]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Any, TypeVar
 
-from ..errors import ParameterError
+from ..errors import NotBytesError
 from ..files.input import Bytes
 
 T = TypeVar("T")
@@ -15,7 +15,8 @@ def as_bytes(data: Any) -> bytes:
     try:
         return data if isinstance(data, bytes) else memoryview(data).tobytes()
     except TypeError:
-        raise ParameterError(f"data must be bytes-like, not {type(data).__name__}") from None
+        hint = ": encode it first" if isinstance(data, str) else ""
+        raise NotBytesError(f"data must be bytes-like, not {type(data).__name__}{hint}") from None
 
 
 class Buffer:

@@ -1,17 +1,28 @@
-"""What the encoder and the decoder share: bytes in, bytes out, and no I/O."""
+"""What encoding and decoding share: bytes in, pieces of output out, and no I/O."""
 
 import abc
 import io
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..errors import Error, ParameterError
 from ..files.input import Bytes
 from ..files.workers import Workers
-from .buffer import as_bytes
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+
+class _Default(int):
+    """A number that the caller did not ask for."""
+
+
+ONE = _Default(1)
+
+
+def workers_for(threads: int | None, executor: "Executor | None") -> Workers:
+    """`Encoder` and `Decoder` use one thread by default, which does not hold an executor back."""
+    return Workers(None if executor and threads is ONE else threads, executor)
 
 
 def joined(pieces: Iterable[Bytes], expected: int = 0) -> bytes:
@@ -23,40 +34,54 @@ def joined(pieces: Iterable[Bytes], expected: int = 0) -> bytes:
 
 
 class Coder(abc.ABC):
-    def __init__(self, threads: int | None, executor: "Executor | None") -> None:
-        self._workers = Workers(None if executor and threads == 1 else threads, executor)
+    """After any failure there would be a gap in the output, so none follows."""
+
+    def __init__(self, workers: Workers) -> None:
+        self.workers = workers
         self._stopped: Error | None = None
 
-    def feed(self, data: Any) -> bytes:
-        """Take any amount of bytes, and return the output that is ready."""
-        return joined(self._pieces(as_bytes(data)))
+    def feed(self, data: bytes) -> Iterator[Bytes]:
+        return self._guarded(self._feed(data))
 
-    def finish(self) -> bytes:
-        """Mark the end of the input, and return the rest of the output."""
-        return joined(self._pieces(None))
+    def flush(self) -> Iterator[Bytes]:
+        """All the output that the input so far can give."""
+        return self._guarded(self._flush(), self.workers.drain())
 
-    def _through(self, pieces: Iterable[bytes]) -> Iterator[Bytes]:
-        """Feed all of the input, and finish."""
-        for data in pieces:
-            yield from self._pieces(data)
-        yield from self._pieces(None)
+    def finish(self) -> Iterator[Bytes]:
+        yield from self._guarded(self._feed(None), self.workers.drain())
+        self._stopped = ParameterError("finish() was called")
+        self.workers.close()
 
-    def _pieces(self, data: bytes | None) -> Iterator[Bytes]:
-        """After any failure there would be a gap in the output, so none follows."""
+    def through(self, pieces: Iterable[bytes | None]) -> Iterator[Bytes]:
+        """Feed all of the input, and finish. A piece of None asks for a flush."""
+        try:
+            for data in pieces:
+                yield from self.flush() if data is None else self.feed(data)
+            yield from self.finish()
+        except Error:  # if it is the input's, there is still output from before it
+            yield from self.workers.drain()
+            raise
+        finally:
+            self.workers.close()
+
+    def _guarded(self, *steps: Iterator[Bytes]) -> Iterator[Bytes]:
         if self._stopped:
             raise self._stopped
         self._stopped = ParameterError("an earlier call was interrupted, so this cannot go on")
         try:
-            yield from self._process(data)
-            if data is None:
-                yield from self._workers.drain()
-            self._stopped = None if data is not None else ParameterError("finish() was called")
+            for step in steps:
+                yield from step
+            self._stopped = None
         except Error as error:
             self._stopped = error
             raise
         finally:
             if self._stopped:
-                self._workers.close()
+                self.workers.close()
+
+    def _flush(self) -> Iterator[Bytes]:
+        yield from ()
 
     @abc.abstractmethod
-    def _process(self, data: bytes | None) -> Iterator[Bytes]: ...
+    def _feed(self, data: bytes | None) -> Iterator[Bytes]:
+        """None marks the end of the input."""

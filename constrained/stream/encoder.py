@@ -1,25 +1,29 @@
 """Data to a stream, with no I/O."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..codec.codec import Codec, require_codec
 from ..files.input import Bytes
-from .buffer import Buffer
-from .chunk import BEFORE_FIRST, HEAD_SIZE, data_size, encode_chunk
-from .coder import Coder
+from ..files.workers import Workers
+from .bitorder import is_little, layout_for
+from .buffer import Buffer, as_bytes
+from .chunk import data_size, encode_chunk
+from .coder import ONE, Coder, joined, workers_for
+from .head import BEFORE_FIRST, LONG
 from .header import write_header
-from .wire import Layout, is_text
+from .wire import is_text
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
-class Encoder(Coder):
-    """Turns data into a stream. The output does not depend on how the input was cut up.
+class Encoder:
+    """Turns data into a stream. The output depends on where it is flushed, not on how it is fed.
 
     `chunk_size` is the data in a chunk, rounded up to fill its last word; by default about 1 MiB.
-    A `raw` stream has no header, and so needs the codec to decode.
+    A `raw` stream has no header, and so needs the codec to decode. `bit_order="little"` is for a
+    link that sends the low bit of each byte first.
     """
 
     def __init__(
@@ -29,33 +33,72 @@ class Encoder(Coder):
         format: str = "packed",
         raw: bool = False,
         chunk_size: int | None = None,
-        threads: int | None = 1,
+        threads: int | None = ONE,
         executor: "Executor | None" = None,
+        bit_order: str = "big",
     ) -> None:
-        super().__init__(threads, executor)
-        self._layout = Layout(require_codec(codec), is_text(format))
+        workers = workers_for(threads, executor)
+        self._encoding = Encoding(codec, format, raw, chunk_size, bit_order, workers)
+
+    def feed(self, data: Any) -> bytes:
+        """Take any amount of bytes, and return the output that is ready."""
+        return joined(self._encoding.feed(as_bytes(data)))
+
+    def flush(self) -> bytes:
+        """End the chunk, and return the output that a decoder needs to give all the data so far."""
+        return joined(self._encoding.flush())
+
+    def finish(self) -> bytes:
+        """Mark the end of the input, and return the rest of the output."""
+        return joined(self._encoding.finish())
+
+
+class Encoding(Coder):
+    """The work of an `Encoder`, with its output in pieces."""
+
+    def __init__(
+        self,
+        codec: Codec,
+        format: str,
+        raw: bool,
+        chunk_size: int | None,
+        bit_order: str,
+        workers: Workers,
+    ) -> None:
+        super().__init__(workers)
+        text = is_text(format)
+        little = is_little(bit_order, text)
+        self._layout = layout_for(require_codec(codec), text, little)
         self._size = data_size(self._layout, chunk_size)
-        self._header = b"" if raw else write_header(codec, self._layout.text)
+        self._header = b"" if raw else write_header(codec, text, little)
         self._waiting, self._head = Buffer(), BEFORE_FIRST
 
-    def _process(self, data: bytes | None) -> Iterator[Bytes]:
+    def expected_size(self, size: int) -> int:
+        """The size of the whole stream for that much data; for text, a little less."""
+        full, rest = divmod(max(size - 1, 0), self._size)
+        whole, last = (self._layout.words_for(LONG + k) for k in (self._size, rest + 1))
+        return len(self._header) + self._layout.wire_size(full * whole + last)
+
+    def _feed(self, data: bytes | None) -> Iterator[Bytes]:
         if header := self._header:
             self._header = b""
             yield header
         if data:
             self._waiting.add(data)
         while len(self._waiting) > self._size:  # a chunk is not the last once a byte follows it
-            yield from self._chunk(last=False)
+            yield from self._chunk()
         if data is None:
             yield from self._chunk(last=True)
 
-    def _expected(self, size: int) -> int:
-        """The size of the whole stream for that much data; for text, a little less."""
-        full, rest = divmod(max(size - 1, 0), self._size)
-        whole, last = (self._layout.words_for(HEAD_SIZE + k) for k in (self._size, rest + 1))
-        return len(self._header) + self._layout.wire_size(full * whole + last)
+    def _flush(self) -> Iterator[Bytes]:
+        yield from self._feed(b"")
+        if len(self._waiting):
+            yield from self._chunk(flushed=True)
 
-    def _chunk(self, last: bool) -> Iterator[Bytes]:
+    def _chunk(self, last: bool = False, flushed: bool = False) -> Iterator[Bytes]:
         data = self._waiting.take(self._size)
-        self._head = self._head.follow(data, last)
-        return self._workers.run(encode_chunk, self._layout, self._head, data, last=last)
+        if flushed or self._head.short:
+            self._head = self._head.follow_short(self._layout, data, last)
+        else:
+            self._head = self._head.follow(data, last)
+        return self.workers.run(encode_chunk, self._layout, self._head, data, last=last or flushed)

@@ -1,5 +1,6 @@
 """The line before a stream's codewords, which lets it be decoded with no options."""
 
+import contextlib
 import json
 import re
 import zlib
@@ -10,7 +11,7 @@ from ..codec.codec import Codec, core_of, restore
 from ..constraints.spec import parse
 from ..errors import DamagedError, InfeasibleError, ParameterError, PluginError, VersionError
 from ..files.text import MARK
-from .chunk import VERSION
+from .bitorder import BIT_ORDERS
 
 MAGIC = b"\xff" + MARK.encode()  # opens a packed stream. No UTF-8 text holds that first byte.
 _TYPES: dict[str, Any] = {
@@ -28,10 +29,15 @@ def settings_of(codec: Codec) -> dict[str, Any]:
     return core_of(codec).settings | {"fingerprint": f"{core_of(codec).fingerprint:08x}"}
 
 
-def write_header(codec: Codec, text: bool) -> bytes:
-    line = f"{MARK}{VERSION} {json.dumps(settings_of(codec))}"
+def write_header(codec: Codec, text: bool, little: bool = False) -> bytes:
+    """Only a bit order needs version 2, which a reader that knows of none refuses."""
+    version, settings = 1, settings_of(codec)
+    if little:
+        version, settings = 2, settings | {"bit_order": "little"}
+    line = f"{MARK}{version} {json.dumps(settings)}"
     limits.whole("the size of the header", len(line) + 11, 1, limits.HEADER)
-    return b"\xff" * (not text) + f"{line} {_checksum(line, text)}\n".encode()
+    header = f"{line} {_checksum(line, text)}\n".encode()
+    return header if text else MAGIC[:1] + header
 
 
 def read_header(line: str, text: bool) -> dict[str, Any]:
@@ -40,16 +46,15 @@ def read_header(line: str, text: bool) -> dict[str, Any]:
     match = re.fullmatch(rf"({MARK}([0-9]{{1,9}}) (.*)) (\w{{8}})", line)
     if not match or _checksum(match[1], text) != match[4]:
         raise DamagedError("the header is damaged: its checksum does not match")
-    if int(match[2]) != VERSION:
-        raise VersionError(
-            f"the stream has format version {match[2]}; this release reads {VERSION}"
-        )
-    try:
-        settings: dict[str, Any] = json.loads(match[3])
-        if all(isinstance(settings[key], kind) for key, kind in _TYPES.items()):
-            return {key: settings[key] for key in _TYPES}
-    except (ValueError, RecursionError, KeyError, TypeError):
-        pass
+    if (version := int(match[2])) not in (1, 2):
+        raise VersionError(f"the stream has format version {version}; this release reads 1 and 2")
+    with contextlib.suppress(ValueError, RecursionError, KeyError, TypeError):
+        fields = json.loads(match[3])
+        settings = {key: fields[key] for key in _TYPES}
+        settings["bit_order"] = fields["bit_order"] if version == 2 else "big"
+        typed = all(isinstance(settings[key], kind) for key, kind in _TYPES.items())
+        if typed and settings["bit_order"] in BIT_ORDERS:
+            return settings
     raise DamagedError("the header is damaged: it does not hold a codec's settings")
 
 

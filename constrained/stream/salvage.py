@@ -1,16 +1,16 @@
-"""Getting back every chunk that is intact."""
+"""Getting back every chunk that is intact, each in its place, in whatever order they lie."""
 
-from collections.abc import Iterable
-from typing import IO, TYPE_CHECKING, NamedTuple
+import bisect
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import IO, NamedTuple
 
-from ..codec.codec import Codec
 from ..errors import DamagedError
-from ..files.input import PIECE, File, reading
+from ..files.input import PIECE, File
 from ..files.output import write_all, writing
-from .segments import Segments
-
-if TYPE_CHECKING:
-    from .finder import Stream
+from .head import BEFORE_FIRST, Head
+from .search import Found, Search
+from .streams import Expected, Streams, Stretch, stretches_of
 
 LONGEST_GAP = 1 << 30  # of zeros, beyond the size of the input: a forged offset fills no disk
 
@@ -23,57 +23,159 @@ class Salvaged(NamedTuple):
     damaged: bool
 
 
-def salvage(
-    source: File, target: File, codec: Codec | None = None, *, format: str | None = None
-) -> Salvaged:
-    """Write every intact chunk of a damaged stream in its place, with zeros where data is lost."""
+class _Kept(NamedTuple):
+    head: Head
+    stored: int | None  # where its data is kept, or None if only the head is intact
+
+
+class _Stream:
+    """The chunks of one stream, in the order of their offsets."""
+
+    def __init__(self) -> None:
+        self.chunks: list[_Kept] = []
+        self.newest = BEFORE_FIRST
+
+    def _index(self, head: Head) -> int:
+        return bisect.bisect_left(self.chunks, head.offset, key=lambda kept: kept.head.offset)
+
+    def same(self, head: Head) -> _Kept | None:
+        """This very chunk, if it has been found before."""
+        index = self._index(head)
+        there = self.chunks[index : index + 1]
+        return there[0] if there and there[0].head[2:] == head[2:] else None
+
+    def contradicts(self, head: Head) -> bool:
+        if self.same(head):
+            return False
+        index = self._index(head)
+        before = [(kept.head, head) for kept in self.chunks[max(0, index - 1) : index]]
+        after = [(head, kept.head) for kept in self.chunks[index : index + 1]]
+        return any(
+            first.last or (first.end >= second.offset and not second.follows(first))
+            for first, second in before + after
+        )
+
+    def keep(self, chunk: _Kept) -> None:
+        index, same = self._index(chunk.head), self.same(chunk.head)
+        if not same:
+            self.chunks.insert(index, chunk)
+        elif same.stored is None:
+            self.chunks[index] = chunk
+        self.newest = chunk.head
+
+
+class _Sorter:
+    """Sorts chunks into streams.
+
+    One that does not fit is a stray, and is left out, unless what comes next shows it to be the
+    first that is left of another stream.
+    """
+
+    def __init__(self, store: IO[bytes]) -> None:
+        self.streams, self.flawed = list[_Stream](), False
+        self._store = store
+        self._stray: _Kept | None = None
+
+    def sort(self, wire: Iterable[Found]) -> None:
+        self.streams.append(_Stream())
+        for head, data in wire:
+            newest = self.streams[-1].newest
+            if data is not None:
+                self._take(_Kept(head, self._store.tell()))
+                self._store.write(data)
+            elif not head.short or head.near(newest).follows(newest):  # or it may be noise
+                self._take(_Kept(head, None))
+        self._settle(None)
+
+    def _take(self, chunk: _Kept) -> None:
+        self._settle(chunk.head)
+        stream = self.streams[-1]
+        head, newest = chunk.head.near(stream.newest), stream.newest
+        contradicts, repeats = stream.contradicts(head), stream.same(head)
+        opens = not chunk.head.offset
+        if (contradicts and (newest.last or opens)) or (repeats and newest.last and opens):
+            self._open(chunk)
+        elif contradicts or (repeats and newest.last):
+            self._stray, self.flawed = chunk, True
+        else:
+            self.flawed |= not head.follows(newest)
+            stream.keep(chunk._replace(head=head))
+
+    def _settle(self, following: Head | None) -> None:
+        stray, self._stray = self._stray, None
+        if not stray:
+            return
+        followed = following and following.near(stray.head).follows(stray.head)
+        ends = stray.head.last and not self.streams[-1].newest.last
+        if followed or (ends and not (following and following.offset)):
+            self._open(stray)
+
+    def _open(self, chunk: _Kept) -> None:
+        self.streams.append(_Stream())
+        self.streams[-1].keep(chunk)
+
+
+def salvage_streams(pieces: Iterable[bytes], target: File, expected: Expected) -> Salvaged:
     import tempfile
 
-    from .finder import Finder
+    streams, searched = Streams(expected, damaged=True), 0
+
+    def search(wire: Iterator[Stretch]) -> Iterator[Found]:
+        nonlocal searched
+        finder = Search(next(wire).layout, streams.budget, live=False)  # the first is empty
+        for stretch in wire:
+            searched += len(stretch.data)
+            yield from finder.add(stretch)
+        yield from finder.finish()
+        streams.flawed |= finder.flawed
 
     with tempfile.TemporaryFile() as store:
-        finder = Finder(store)
-        with reading(source) as file:
-            segments = Segments(file, codec, format)
-            for layout, pieces in segments:
-                finder.search(layout, pieces)
-        if not any(at >= 0 for stream in finder.streams for _, at in stream.values()):
+        sorter = _Sorter(store)
+        for _, wire in itertools.groupby(stretches_of(pieces, streams), lambda s: s.number):
+            sorter.sort(search(wire))
+        found = [stream.chunks for stream in sorter.streams if stream.chunks]
+        if all(chunk.stored is None for chunks in found for chunk in chunks):
             raise DamagedError(
                 "no intact chunk found. If the header is lost, or the stream is raw, "
                 "give its codec (-c and -n)"
             )
         with writing(target) as output:
-            result = _place(
-                filter(None, finder.streams), store, output, LONGEST_GAP + 2 * finder.searched
-            )
-    return result._replace(damaged=result.damaged or finder.flawed or segments.flawed)
+            result = _place(found, store, output, LONGEST_GAP + 2 * searched)
+    return result._replace(damaged=result.damaged or sorter.flawed or streams.flawed)
 
 
-def _place(
-    streams: "Iterable[Stream]", store: IO[bytes], output: IO[bytes], limit: int
-) -> Salvaged:
+def _place(streams: list[list[_Kept]], store: IO[bytes], output: IO[bytes], limit: int) -> Salvaged:
     lost: list[tuple[int, int | None]] = []
     size, recovered, misplaced = 0, 0, False
 
     def lose(stop: int | None) -> None:
-        lost.append((lost.pop()[0] if lost and lost[-1][1] == size else size, stop))
-        for done in range(size, stop or 0, PIECE):
-            write_all(output, bytes(min(PIECE, (stop or 0) - done)))
+        start = size
+        if lost and lost[-1][1] == size:
+            start, _ = lost.pop()
+        lost.append((start, stop))
 
-    for stream in streams:
+    def fill(stop: int) -> None:
+        if stop > size:
+            lose(stop)
+        for done in range(size, stop, PIECE):
+            write_all(output, bytes(min(PIECE, stop - done)))
+
+    for chunks in streams:
         base, ended = size, False
-        for head, at in (stream[number] for number in sorted(stream)):
-            start, stop = base + head.offset, base + head.offset + head.length
-            if start < size or stop > limit:
+        for head, stored in chunks:
+            if base + head.end > limit:
                 misplaced = True
-            elif at >= 0 or head.last:  # a last head alone still tells how long the data was
-                if (known := start if at >= 0 else stop) > size:
-                    lose(known)
-                if at >= 0:
-                    store.seek(at)
-                    write_all(output, store.read(head.length))
-                    recovered += head.length
-                size, ended = stop, head.last
+                continue
+            if stored is not None:
+                fill(base + head.offset)
+                store.seek(stored)
+                write_all(output, store.read(head.length))
+                recovered += head.length
+            elif head.last:  # its head alone still tells how long the data was
+                fill(base + head.end)
+            else:
+                continue
+            size, ended = base + head.end, head.last
         if not ended:
             lose(None)
     return Salvaged(recovered, lost, bool(lost or misplaced))

@@ -1,0 +1,144 @@
+"""Cutting input into chunks, and checking that they are all there, in order. No I/O."""
+
+from collections.abc import Generator, Iterator
+
+from ..errors import DamagedError, Error, TruncatedError
+from .buffer import Buffer, T, Waiting
+from .chunk import Chunk, memory_for
+from .head import BEFORE_FIRST, SHORT, Head, head_span, may_become_head, read_head
+from .header import MAGIC
+from .streams import Expected, Streams
+from .text import TextWire
+from .wire import Layout
+
+Chunks = Generator[Chunk | None, None, T]  # None asks for more input
+NO_CODEC = "A raw stream, or bare reads, need their codec (-c and -n)."
+
+
+class Strict:
+    def __init__(self, expected: Expected) -> None:
+        self._streams = Streams(expected)
+        self._events, self.budget = self._all(), self._streams.budget
+
+    def feed(self, data: bytes | None) -> Iterator[Chunk]:
+        """The chunks that `data` completes. None marks the end of the input."""
+        self._streams.add(data)
+        while chunk := next(self._events, None):
+            yield chunk
+
+    def resume(self, layout: Layout, head: Head, position: int) -> None:
+        """Forget the input so far. What is fed next opens with `head`, at `position`."""
+        self._streams.raw = self._streams.wire = Buffer(position)
+        before = Head(False, head.number - 1, 0, head.offset, 0, head.previous)
+        self._events = self._all((layout, before))
+
+    def _all(self, within: tuple[Layout, Head] | None = None) -> Chunks[None]:
+        streams, ended = self._streams, None
+        if within:
+            ended = within[0], (yield from self._chunks(*within))
+        while True:
+            wire, position = streams.wire, streams.wire.position
+            start = yield from streams.begin()
+            layout, headed = start or (None, False)
+            if ended and not headed:
+                if not start and (wire is not streams.raw or wire.position == position):
+                    return
+                yield from self._after(*ended, layout, position)
+            elif not start:
+                raise TruncatedError("the input holds no stream: it is empty, or only comments")
+            if not layout:
+                raise DamagedError(
+                    f"no header at byte 0: this is no stream, or its start is damaged. {NO_CODEC}"
+                )
+            if not headed and not (yield from self._head(layout)) and not self._is_cut(layout):
+                raise DamagedError(
+                    f"no chunk at {layout.place(0)}: {layout.codec!r} is the wrong codec, "
+                    "the bit order is wrong, or the stream is damaged at its start"
+                )
+            ended = layout, (yield from self._chunks(layout, BEFORE_FIRST))
+
+    def _after(self, old: Layout, last: Head, new: Layout | None, position: int) -> Waiting[None]:
+        """Raise, unless what follows a stream without a header is a raw stream."""
+        head = None
+        if new or old.text == isinstance(self._streams.wire, TextWire):
+            head = yield from self._head(new or old)
+        if head and last.number and head.near(last)[2:] == last[2:]:
+            raise DamagedError(f"chunk {last.number} is repeated, at {old.place(position)}")
+        if not (head and new):
+            raise DamagedError(
+                f"trailing junk after the end of the stream, at {old.place(position)}"
+            )
+
+    def _head(self, layout: Layout) -> Waiting[Head | None]:
+        """Wait for a long head only if no short one is there."""
+        wire, span = self._streams.wire, head_span(layout)
+        yield from wire.fill(head_span(layout, SHORT))
+        head = read_head(layout, wire.peek(span))
+        if not head and len(wire) < span:
+            yield from wire.fill(span)
+            head = read_head(layout, wire.peek(span))
+        return head
+
+    def _is_cut(self, layout: Layout) -> bool:
+        """Where no head was found: whether that is because the wire ends."""
+        return may_become_head(layout, self._streams.wire.peek(head_span(layout)))
+
+    def _chunks(self, layout: Layout, before: Head) -> Chunks[Head]:
+        wire = self._streams.wire
+        while not before.last:
+            number, position = before.number + 1, wire.position
+            if not (head := (yield from self._head(layout))):
+                if wire.peek(len(MAGIC)) == MAGIC:
+                    raise self._cut(layout, number, 0)
+                if self._is_cut(layout):
+                    raise self._cut(layout, number, len(wire))
+                raise DamagedError(
+                    f"chunk {number} is damaged: its head, at {layout.place(position)}, "
+                    "is unreadable"
+                )
+            head = head.near(before)
+            if head.number != number or not head.follows(before):
+                raise DamagedError((yield from self._disorder(layout, head, before)))
+            if not (yield from self._collect(layout, head)):
+                raise self._cut(layout, number, len(wire))
+            yield Chunk(layout, head, wire.take(head.wire_size(layout)), position)
+            before = head
+        return before
+
+    def _collect(self, layout: Layout, head: Head) -> Waiting[bool]:
+        self.budget.require(memory_for(layout, head), f"a chunk of {head.length:,} bytes")
+        return (yield from self._streams.wire.fill(head.wire_size(layout)))
+
+    def _disorder(self, layout: Layout, head: Head, before: Head) -> Waiting[str]:
+        """Say what became of the chunk that was due, where `head` lies in its place."""
+        wire, number = self._streams.wire, before.number + 1
+        where = layout.place(wire.position)
+        if head.number == number and (head.offset == before.end or not head.short):
+            return f"chunk {number}, at {where}, is from another stream than the chunks before it"
+        if head.short or before.short:
+            fault = "missing" if head.offset > before.end else "repeated"
+            return (
+                f"a chunk is {fault}, or out of order: chunk {number}, at {where}, "
+                f"holds the data from byte {head.offset:,}, not {before.end:,}"
+            )
+        found = f"at {where} lies chunk {head.number}, not {number}"
+        if head.number < number:
+            return f"chunk {head.number} is repeated: {found}"
+        yield from self._collect(layout, head)
+        wire.take(head.wire_size(layout))
+        following = yield from self._head(layout)
+        if following and not following.short and number <= following.number < head.number:
+            return f"chunks {number} and {head.number} are swapped: {found}"
+        return f"chunk {number} is missing: {found}"
+
+    def _cut(self, layout: Layout, number: int, present: int) -> Error:
+        wire = self._streams.wire
+        if isinstance(wire, TextWire) and wire.stray:
+            return DamagedError(
+                f"chunk {number} is damaged: {wire.stray} is not in the alphabet "
+                f"{layout.codec.alphabet}"
+            )
+        return TruncatedError(
+            f"the stream is cut short at {layout.place(wire.position + present)}, "
+            f"{'inside' if present else 'before'} chunk {number}"
+        )

@@ -1,0 +1,133 @@
+"""The text format: its symbols, and how it is told from the packed one."""
+
+import re
+
+from .. import limits
+from ..codec.codec import Codec
+from ..constraints.alphabet import Letters
+from ..errors import DamagedError, Error, LimitError
+from ..files.input import PIECE
+from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, looks_like_text
+from .buffer import Buffer, Waiting
+from .head import SHORT, read_head
+from .header import MAGIC
+from .wire import Layout
+
+_HEADER = re.compile(f"{MARK}[0-9]")
+_LEAST_RESCUED = 8  # letters: fewer may well end an ordinary comment
+
+
+def opens_chunk(layout: Layout, wire: bytes) -> bool:
+    """Whether a head is there, even one that this codec or this release cannot use."""
+    try:
+        return read_head(layout, wire) is not None
+    except Error:
+        return True
+
+
+def is_text_format(start: bytes, packed: Layout | None, ended: bool, damaged: bool) -> bool | None:
+    """Whether input with no packed header is text. None if that takes more of it.
+
+    A live link must not be held up, so the shortest chunk is nearly always enough. `packed` is
+    the layout of the codec that was given. If the input may be `damaged`, a header proves nothing.
+    """
+    if packed and opens_chunk(packed, start):
+        return False
+    start, following, _ = start.partition(MAGIC)
+    text, alphabet = TextDecoder(start).decode(start), packed.codec.alphabet if packed else ""
+    if MARK in text and not damaged:
+        return True
+    body = "".join(COMMENT.sub("", text).split())
+    if len(body) >= SHORT:
+        if MARK in text:
+            odd = sum(letter == "\ufffd" or not letter.isprintable() for letter in body)
+            return 8 * odd <= len(body)
+        letters = Letters(alphabet)
+        if 2 * sum(ord(letter) in letters for letter in body) > len(body):
+            return True
+        if not looks_like_text(start, alphabet):
+            return False
+    if ended or following or len(start) >= SAMPLE:
+        return looks_like_text(start, alphabet)
+    return None
+
+
+class TextWire(Buffer):
+    """The symbols in text. It stops at a header, at a stray character, and where the text ends."""
+
+    def __init__(self, raw: Buffer, forgiving: bool) -> None:
+        """If `forgiving`, a stray character is read as symbol 0."""
+        super().__init__()
+        self._forgiving, self._letters, self._n = forgiving, Letters(""), 0
+        self.header: str | None = None
+        self.stray: str | None = None  # what it is, and where
+        self._raw, self._decoder = raw, TextDecoder(bytes(raw.peek(4)))
+        self._text, self._at, self._lines, self._ended = "", 0, 0, False
+        self._commented = False
+
+    def fill(self, size: int) -> Waiting[bool]:
+        while len(self) < size and not (self.header or self.stray):
+            if not self._advance():
+                if self._ended:
+                    break
+                yield from self._read()
+        return len(self) >= size
+
+    def expect(self, codec: Codec | None) -> None:
+        """Read what follows as words of this codec."""
+        self._letters = Letters(codec.alphabet if codec else "", 0 if self._forgiving else None)
+        self._n = codec.n if codec else 0
+
+    def rescue(self, comment: str) -> None:
+        """Damage may have made a comment of a word, or joined one to a header. Take it back."""
+        word = comment[-self._n :]
+        if len(word) == self._n >= _LEAST_RESCUED and set(word) <= set(self._letters.alphabet):
+            self.add(self._letters.read(word))
+
+    def _advance(self) -> bool:
+        """Use the next comment, or the letters before it. False if that needs more text."""
+        text, at = self._text, self._at
+        if at == len(text):
+            return False
+        comment = COMMENT.search(text, at) if self._commented else None
+        if comment and comment.start() == at:
+            return self._comment(comment)
+        stretch = text[at : comment.start() if comment else None]
+        try:
+            self.add(self._letters.read(stretch))
+        except DamagedError:
+            stretch = stretch[: self._letters.stranger(stretch)]
+            self.add(self._letters.read(stretch))
+            line = self._lines + text.count("\n", 0, at + len(stretch)) + 1
+            self.stray = f"{text[at + len(stretch)]!r} on line {line:,}"
+        self._at += len(stretch)
+        return True
+
+    def _comment(self, comment: re.Match[str]) -> bool:
+        if comment.end() == len(self._text) and not self._ended:
+            if comment.end() - comment.start() <= limits.LINE:
+                return False
+            if not self._forgiving:
+                raise LimitError(f"a comment runs past the limit of {limits.LINE:,} characters")
+        self._at, line = comment.end(), comment[0].rstrip()
+        if header := (_HEADER.search if self._forgiving else _HEADER.match)(line):
+            self.header = line[header.start() :]
+        elif self._forgiving:
+            self.rescue(line)
+        return True
+
+    def _read(self) -> Waiting[None]:
+        """Decode more input. A packed stream may follow, so stop short of what could open one."""
+        raw = self._raw
+        yield from raw.fill(1)
+        if raw.peek(1) == MAGIC[:1]:
+            yield from raw.fill(len(MAGIC))
+        data = bytes(raw.peek(PIECE))
+        self._ended = not data or data.startswith(MAGIC)
+        size = data.find(MAGIC)
+        if size < 0:
+            size = data.find(MAGIC[:1], max(1, len(data) - len(MAGIC)))
+        text = self._decoder.decode(bytes(raw.take(len(data) if size < 0 else size)), self._ended)
+        self._lines += self._text.count("\n", 0, self._at)
+        self._text, self._at = self._text[self._at :] + text, 0
+        self._commented = any(mark in self._text for mark in COMMENTS)  # far quicker than a search
