@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..bits.arrays import Flags, Symbols
-from ..codec.codec import Codec, core_of
-from ..constraints.alphabet import DNA, Letters
-from ..constraints.part import Part
+from ..bits.arrays import Symbols
+from ..constraints.alphabet import DNA
 from ..errors import ParameterError
+
+REACH = 40  # bases of a primer that are looked at, from its inner end
 
 
 def pair(primers: str | Sequence[str] | None) -> tuple[str, str]:
@@ -25,30 +25,39 @@ def pair(primers: str | Sequence[str] | None) -> tuple[str, str]:
 
 def flanks(primers: tuple[str, str]) -> tuple[str, str]:
     """What an oligo opens and closes with. The reverse primer binds to it, so it is turned over."""
-    return primers[0], primers[1][::-1].translate(str.maketrans(DNA, DNA[::-1]))
+    return primers[0], other_strand(primers[1])
 
 
-class Joins:
-    """Tests for the patterns that a constraint bans, across both joins.
+def other_strand(bases: str) -> str:
+    return bases[::-1].translate(str.maketrans(DNA, DNA[::-1]))
 
-    A primer is the lab's choice, so each pattern is shown too little of one to lie inside it.
-    """
 
-    def __init__(self, codec: Codec, primers: tuple[str, str]) -> None:
-        left, right = (np.frombuffer(Letters(DNA).read(f), np.uint8) for f in flanks(primers))
-        self._tests = []
-        for part in core_of(codec).parts if any(primers) else ():
-            with part.blamed():
-                patterns = [(banning, span - 1) for banning, span in part.constraint.patterns()]
-            for banning, reach in patterns:
-                before, after = left[max(0, len(left) - reach) :], right[:reach]
-                longer = Part(banning, len(before) + codec.n + len(after), DNA)
-                self._tests.append((before, longer, after))
-        self.names = " & ".join(part.name for _, part, _ in self._tests)
+class Flanks:
+    """How often each base was seen at each distance before a pool's words, and after them."""
 
-    def hold(self, words: Symbols) -> Flags:
-        good = np.ones(len(words), np.bool_)
-        for before, part, after in self._tests:
-            sides = [np.broadcast_to(side, (len(words), len(side))) for side in (before, after)]
-            good &= part.contains(np.hstack([sides[0], words, sides[1]]))
-        return good
+    def __init__(self) -> None:
+        self._counts, self.seen = np.zeros((2, REACH, len(DNA) + 1), np.int64), 0
+
+    def add(self, around: Symbols) -> None:
+        """Rows of two sides, each read outwards from the word. Symbol 4 is a base not known."""
+        self.seen += len(around)
+        for base in range(len(DNA)):
+            self._counts[:, :, base] += (around == base).sum(axis=0)
+
+    def primers(self) -> tuple[str, str]:
+        """As far as most of the reads agree, each 5' to 3'."""
+        sides = []
+        for counts in self._counts:
+            known = counts.sum(axis=1)
+            agreed = (counts.max(axis=1) > 0.55 * known) & (known >= max(3, self.seen // 5))
+            sides.append("".join(DNA[row.argmax()] for row in counts[: np.append(agreed, 0).argmin()]))
+        return sides[0][::-1], other_strand(sides[1])
+
+    def shared(self, primers: tuple[str, str]) -> int | None:
+        """How many bases of these primers were seen, or None if other bases lie in their place."""
+        total = 0
+        for seen, given in zip(self.primers(), primers, strict=True):
+            if not (seen.endswith(given) or given.endswith(seen)):
+                return None
+            total += min(len(seen), len(given))
+        return total

@@ -1,36 +1,43 @@
 """Reads back to the exact file, or an error that says what is missing."""
 
-import collections
-import hashlib
-import itertools
+import contextlib
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ..codec.codec import Codec
-from ..errors import DamagedError, ParameterError, TruncatedError
-from ..files.compression import opened
-from ..files.input import File, reading
+from ..errors import DamagedError, Error, ParameterError, TruncatedError
+from ..files.input import File
 from ..files.output import write_all, writing
-from ..sequences.records import Record, batches, records
-from ..stream.header import codec_for
-from .description import described
+from ..files.workers import Workers
+from ..sequences.reader import Record, batches, records
+from . import choice, failure
+from .assembly import Assembly, Whole
+from .description import described, inner_for
+from .inner import Inner, inner_of
+from .layout import Progress
 from .primers import pair
-from .sifter import Sifter
-from .version1.block import GUESSES, Found, solutions
-from .version1.manifest import CHECKSUM_SIZE, FIRST_DATA, Manifest, pieces
-from .version1.oligo import COLOURS, Oligos
+from .recovery.stages import Stages
+from .tube import Pool, Tube
 
-MINORITY = 10  # another file's reads are contamination if the main one has this many times more
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+FIRST_TRY = 1 << 17  # reads, before which the input is never left unread
+BACKLOG = 16  # reads with errors that are kept for each oligo
+HOPELESS = 1 << 21  # reads that are kept, and read at all, with no sign of a pool
 
 
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Recovery:
-    """What became of the reads.
+    """What became of the reads, as far as they had to be read.
 
-    Each was `dropped` (it has an error, or is foreign), or gave one of the `oligos`, or is one of
-    the `duplicates`. `repaired` counts the file's oligos that the erasure code rebuilt.
+    Each was `dropped` (it was foreign, bad, or not needed), or gave one of the `oligos`, or is one
+    of the `duplicates`. Those oligos were `exact` in some read, or were found by `consensus`, or
+    were `guessed`. `repaired` counts the ones that the erasure code rebuilt, and `margin` how many
+    more each block could have lost. The error rates are for each base of the reads.
     """
 
     size: int
@@ -39,6 +46,21 @@ class Recovery:
     duplicates: int
     oligos: int
     repaired: int
+    exact: int = 0
+    consensus: int = 0
+    guessed: int = 0
+    margin: int = 0
+    substitutions: float = 0.0
+    deletions: float = 0.0
+    insertions: float = 0.0
+    bad_records: int = 0
+    other_files: int = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Recovery.__init__(self, **state)  # an older pickle lacks the fields that have defaults
 
 
 def read(
@@ -47,151 +69,134 @@ def read(
     codec: Codec | None = None,
     *,
     primers: str | Sequence[str] | None = None,
+    threads: int | None = None,
+    executor: "Executor | None" = None,
+    on_progress: Progress | None = None,
 ) -> Recovery:
-    """Recover a file from one or more files of reads. Nothing is written unless it is exact.
+    """Recover a file from files or folders of reads. Nothing is written unless it is exact.
 
-    Our own FASTA needs no `codec`. `primers` are never needed: they only shorten the search.
+    Our own FASTA needs no `codec`. `primers` choose among several files in one tube.
     """
     several = isinstance(sources, Iterable) and not hasattr(sources, "read")
-    files = sources if several and not isinstance(sources, str | bytes) else [sources]
-    cuts: list[TruncatedError] = []
-    with writing(target) as output:
+    files: Any = sources if several and not isinstance(sources, str | bytes) else [sources]
+    with writing(target) as output, contextlib.closing(Workers(threads, executor)) as workers:
+        reader = _Reader(codec, pair(primers), workers, on_progress or (lambda *_: None))
         try:
-            sifter = _sift(_records(files, cuts), codec, primers)  # type: ignore[arg-type]
-            manifest, found = _identify(sifter)
-            data, repaired = _assemble(manifest, found)
+            whole = reader.read(files)
         except (DamagedError, TruncatedError) as error:
-            raise (
-                TruncatedError(f"{cuts[0]}, and before that: {error}") if cuts else error
-            ) from None
-        write_all(output, data)
-    kept, oligos = int(found.votes.sum()), found.distinct
-    return Recovery(
-        len(data), sifter.reads, max(0, sifter.reads - kept), kept - oligos, oligos, repaired
-    )
+            if not (faults := reader.input.faults):
+                raise
+            raise type(faults[0])(f"{faults[0]}. Without the rest of it: {error}") from None
+        recovery = reader.report(whole)
+        write_all(output, whole.data)
+    return recovery
 
 
-def _records(files: Iterable[File], cuts: list[TruncatedError]) -> Iterator[Record]:
-    """A file that is cut short gives the reads that it has, which may well be enough."""
-    for source in files:
-        with reading(source) as file:
-            try:
-                yield from records(opened(file))
-            except TruncatedError as error:
-                cuts.append(error)
+class _Reader:
+    tube: Tube
+    stages: Stages
 
+    def __init__(
+        self, codec: Codec | None, primers: tuple[str, str], workers: Workers, progress: Progress
+    ) -> None:
+        self._codec, self._primers, self._workers = codec, primers, workers
+        self._progress, self.input = progress, failure.Input()
+        self._tried = 0  # how many claims there were when the blocks last failed
 
-def _sift(
-    stream: Iterator[Record], codec: Codec | None, primers: str | Sequence[str] | None
-) -> Sifter:
-    sifter = None
-    for batch in batches(stream):
-        if not sifter:
-            settings = next(filter(None, (described(title) for _, title, _ in batch)), None)
-            if settings:
-                codec, primers = codec_for(settings, codec), primers or settings["primers"]
-            elif not codec:
-                raise ParameterError("the reads do not name their codec: give it (-c and -n)")
-            forward, reverse = pair(primers)
-            sifter = Sifter(Oligos(codec), (len(forward), len(reverse)))
-        sifter.add([sequence for _, _, sequence in batch])
-    if not sifter:
-        raise TruncatedError("the input holds no reads")
-    return sifter
+    def read(self, files: Iterable[File]) -> Whole:
+        due = FIRST_TRY
+        with contextlib.closing(self.input.records(files)) as stream:
+            for batch in batches(stream):
+                if not hasattr(self, "tube"):
+                    self._start(batch)
+                self.input.measure(batch, self.tube.inner.n)
+                self.stages.add(batch)
+                self._progress("reading", self.input.reads, None)
+                if self.stages.kept < due:
+                    continue
+                pool = self._target()
+                size = pool.manifests[0][0].oligos if pool and pool.manifests else 0
+                if self.stages.kept >= 3 * size:
+                    if whole := self._recover(last=False):
+                        return whole
+                    if not self._target() and self.stages.kept >= HOPELESS:
+                        break
+                    self.stages.prune(max(FIRST_TRY, BACKLOG * size) if size else HOPELESS)
+                step = max(FIRST_TRY, BACKLOG * size) if size else HOPELESS
+                due = self.stages.kept + min(self.stages.kept, step)
+        if not hasattr(self, "tube"):
+            raise self.input.empty()
+        if whole := self._recover(last=True):
+            return whole
+        pools = choice.real(self.tube.pools(strict=True))
+        raise failure.explained(self.input, self.stages, self.tube.inner, pools, self._target(), self._primers)
 
-
-def _identify(sifter: Sifter) -> tuple[Manifest, Found]:
-    """The pool that nearly all of the good reads are from, and its oligos."""
-    size = sifter.oligos.size
-    keys = np.frombuffer(b"".join(sifter.votes), np.uint8).reshape(-1, 4 + size)
-    colours, indices = np.divmod(keys[:, :4].copy().view(">u4")[:, 0].astype(np.int64), 1 << 24)
-    everything = Found(indices, keys[:, 4:], np.array([*sifter.votes.values()], np.int64))
-    sifter.votes.clear()
-    reads = np.bincount(colours, everything.votes, COLOURS)
-    main = int(reads.argmax())
-    found = everything.where(colours == main)
-    if not (manifests := _manifests(found, size)):
-        raise _nothing(sifter, found.distinct, everything.distinct)
-    rivals = [m for m, votes in manifests[1:] if votes * MINORITY > manifests[0][1]]
-    for colour in np.flatnonzero(reads * MINORITY > reads[main]):
-        if colour != main:
-            rivals += [m for m, _ in _manifests(everything.where(colours == colour), size)]
-    manifest = manifests[0][0]
-    if rivals:
-        files = " and ".join(
-            f"{m.length:,} bytes ({m.digest[:4].hex()})" for m in [manifest, *rivals]
-        )
-        raise DamagedError(f"the reads mix the pools of different files: {files}. Separate them.")
-    inside = found.numbers < FIRST_DATA + manifest.data_oligos
-    if found.votes[~inside].sum() * MINORITY > found.votes[inside].sum():
-        raise DamagedError("the reads mix the pools of different files, and one is incomplete")
-    return manifest, found.where(inside)
-
-
-def _manifests(found: Found, size: int) -> list[tuple[Manifest, int]]:
-    """The manifests that these oligos spell, each with the reads behind it, most first."""
-    ballots = [collections.Counter[bytes]() for _ in range(pieces(size))]
-    for index, payload, votes in zip(*found.where(found.numbers < FIRST_DATA), strict=True):
-        ballots[index % len(ballots)][payload.tobytes()] += int(votes)
-    choices = itertools.product(*(ballot.most_common(4) for ballot in ballots))
-    result = []
-    for choice in itertools.islice(choices, GUESSES**2):
-        if manifest := Manifest.unpack(b"".join(piece for piece, _ in choice), size):
-            result.append((manifest, min(votes for _, votes in choice)))
-    return sorted(result, key=lambda entry: -entry[1])
-
-
-def _nothing(sifter: Sifter, alike: int, total: int) -> DamagedError | TruncatedError:
-    if alike >= 4 and 2 * alike > total:  # oligos that pass by chance are of any colour
-        return TruncatedError(
-            f"found {alike:,} oligos in {sifter.reads:,} reads, but not the ones that describe "
-            "the pool. Many more reads are needed."
-        )
-    if 2 * sifter.short > sifter.reads:
-        return DamagedError(
-            f"found no pool: {sifter.short:,} of {sifter.reads:,} reads are shorter than "
-            f"n={sifter.n}. Check -n. Merge paired reads that each cover only part of an oligo, "
-            "and give wrapped sequences FASTA titles."
-        )
-    return DamagedError(
-        f"found no pool in {sifter.reads:,} reads. The spec looks wrong: were they written with "
-        f"{sifter.oligos.codec.constraint} at n={sifter.n}? If so, no read covers a whole codeword "
-        f"without an error. The longest has {sifter.longest:,} bases, with any primer."
-    )
-
-
-def _assemble(manifest: Manifest, found: Found) -> tuple[bytes, int]:
-    """The file, and how many of its source oligos were rebuilt."""
-    count, total = manifest.source, found.distinct
-    found = found.where(found.numbers >= FIRST_DATA)
-    rows, owners = np.divmod(found.numbers - FIRST_DATA, manifest.blocks)
-    edges = np.bincount(owners, minlength=manifest.blocks).cumsum()[:-1]
-    blocks = [
-        found._replace(numbers=rows).where(mine) for mine in np.split(owners.argsort(), edges)
-    ]
-    present = [block.distinct for block in blocks]
-
-    def lacking(missing: int, why: str = "") -> TruncatedError:
-        written = manifest.data_oligos + manifest.copies * pieces(manifest.size)
-        return TruncatedError(
-            f"found {total:,} of the pool's {written:,} oligos{why}; at least {missing:,} more "
-            f"{'is' if missing == 1 else 'are'} needed. Add more reads."
-        )
-
-    if missing := sum(max(0, count - have) for have in present):
-        raise lacking(missing)
-    parts, repaired = [], 0
-    for number, block in enumerate(blocks):
-        for source in solutions(count, block):
-            data = source.tobytes()
-            if manifest.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
-                break
+    def _start(self, batch: list[Record]) -> None:
+        settings = next(filter(None, (described(record[1]) for record in batch)), None)
+        inner: Inner
+        if settings:
+            inner = inner_for(settings, self._codec)
+        elif self._codec:
+            inner = inner_of(self._codec)
         else:
-            raise lacking(1, ", but some are wrong")
-        parts.append(data[:-CHECKSUM_SIZE])
-        given = block.where(block.numbers < count)
-        repaired += count - int((source[given.numbers] == given.payloads).all(axis=1).sum())
-    data = b"".join(parts)[: manifest.length]
-    if hashlib.sha256(data).digest()[:16] != manifest.digest:
-        raise DamagedError("every block passed its checksum, but the file's hash does not match")
-    return data, repaired
+            raise ParameterError("the reads do not name their codec: give it (-c and -n)")
+        hint = pair(settings["primers"]) if settings and not any(self._primers) else self._primers
+        self.tube, offsets = Tube(inner), (len(hint[0]), len(hint[1]))
+        self.stages = Stages(
+            self.tube, self._workers, self._primers, offsets, self._target, self._progress
+        )
+
+    def _candidates(self) -> list[Pool]:
+        return choice.candidates(self.tube.pools(), self._primers, self.stages.locator.primed)
+
+    def _target(self) -> Pool | None:
+        return next(iter(self._candidates()), None)
+
+    def _recover(self, last: bool) -> Whole | None:
+        """A clean pool among mostly noisy reads may be the contamination, so those get a look."""
+        explained = 2 * self.stages.exact >= self.stages.kept
+        if (explained or any(self._primers)) and (whole := self._attempt(desperate=False)):
+            return whole
+        for _ in self.stages.run(last):
+            if whole := self._attempt(desperate=False):
+                return whole
+        return self._attempt(desperate=True) if last else None
+
+    def _attempt(self, desperate: bool) -> Whole | None:
+        if not (pools := self._candidates()):
+            return None
+        try:
+            choice.require_alone(self.tube.inner, pools, any(self._primers))
+        except DamagedError:
+            if desperate or pools[0].reads > self.stages.kept / 4:
+                raise
+            return None  # most reads have yet to speak
+        if not pools[0].manifests:
+            return None
+        assembly = Assembly(self.tube.inner, pools[0])
+        if not desperate and (assembly.missing or assembly.found == self._tried):
+            return None
+        self._tried = assembly.found
+        return assembly.solve()
+
+    def report(self, whole: Whole) -> Recovery:
+        pool = self._target()
+        assert pool
+        reads, oligos = self.input.reads, len(whole.claims.votes)
+        kept = min(reads, int(np.maximum(whole.claims.votes, 1).sum()))
+        stages = np.bincount(whole.claims.stages, minlength=3).tolist()
+        self.stages.measure()
+        noisy = 1 - self.stages.exact / self.stages.kept
+        return Recovery(
+            len(whole.data),
+            reads,
+            reads - kept,
+            max(0, kept - oligos),
+            oligos,
+            min(whole.rebuilt, max(0, pool.manifests[0][0].oligos - oligos)),
+            *stages,
+            max(0, whole.margin),
+            *(noisy * self.stages.errors.seen()).tolist(),
+            bad_records=self.input.bad,
+            other_files=len(choice.real(self.tube.pools())) - 1,
+        )

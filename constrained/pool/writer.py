@@ -1,33 +1,41 @@
-"""A file to a pool. The file is spooled to disk, since every oligo depends on its hash."""
+"""A file to a pool. It is spooled to disk, since every oligo depends on the file's hash, and the
+manifest on how many rows were passed over."""
 
 import contextlib
 import hashlib
+import math
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import IO, TYPE_CHECKING
 
 import attrs
 import numpy as np
 
+from .. import limits
+from ..bits._symbols import unpack
 from ..bits.arrays import Numbers, Packed
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, spell
-from ..errors import InfeasibleError, ParameterError
+from ..errors import ParameterError
 from ..files.input import File, read_pieces, reading
-from ..files.output import write_all, writing
+from ..files.output import writing
 from ..files.workers import Workers
-from .description import describe
-from .primers import Joins, flanks, pair
-from .version1 import erasure
-from .version1.manifest import CHECKSUM_SIZE, FIRST_DATA, MOST_REPAIR, Manifest, pieces
-from .version1.oligo import SALTS, Oligos
+from ..sequences import writer as sequences
+from . import erasure
+from .description import LONGEST, describe
+from .layout import CHECKSUM_SIZE, Progress
+from .manifest import DIGEST_SIZE, Manifest, pieces
+from .oligo import COUNTER_BITS, marked, to_messages, to_slots
+from .plan import Plan, amount, plan
+from .primers import flanks, pair
+from .screening import BATCH, Screening
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-BATCH = 1 << 20  # bases encoded at a time
 IN_MEMORY = 1 << 22  # bytes of a spool
+MARGIN = Fraction(5, 4)  # for the error in a sampled pass rate
 
 
 @attrs.frozen
@@ -47,99 +55,182 @@ def write(
     target: File,
     codec: Codec,
     *,
-    repair: float | Fraction = 0.1,
+    repair: float | Fraction | None = None,
     primers: str | Sequence[str] | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
+    oligos: int | None = None,
+    format: str | None = None,
+    name: str = "",
+    on_progress: Progress | None = None,
 ) -> Summary:
-    """Write a file as a FASTA pool, with `repair` times as many oligos again to survive loss.
+    """Write a file as a pool, with `repair` (0.1) times as many oligos again to survive loss, or
+    as exactly that many `oligos`.
 
     `primers` are the forward and the reverse primer, each 5' to 3' as they would be ordered.
+    `format` is "fasta", "csv", "tsv" or "xlsx", by default as the suffix of a path says, or else
+    "fasta". Each oligo is called `name` and a number.
     """
-    oligos, both, share = Oligos(codec), pair(primers), _share(repair)
-    if share:
-        erasure.library()
-    title = describe(codec, both)
+    both, wanted = pair(primers), amount(repair, oligos)
+    format = format or sequences.format_of(target)
+    screening = Screening(codec, both)
+    sequences.require(format, oligos or 0, codec.n + len("".join(both)))
+    if not isinstance(name, str) or not name.isprintable() or (format == "fasta" and " " in name):
+        raise ParameterError(f"a name is printable text, in FASTA with no space, not {name!r:.80}")
+    title = describe(screening.inner, [part.name for part in screening.screened], both)
     with contextlib.ExitStack() as stack:
         workers = stack.enter_context(contextlib.closing(Workers(threads, executor)))
         output = stack.enter_context(writing(target))
         spool, store = (stack.enter_context(tempfile.SpooledTemporaryFile(IN_MEMORY)) for _ in "ab")
-        digest = hashlib.sha256()
+        writer, digest = _Writer(screening, workers, on_progress), hashlib.sha256()
         for piece in read_pieces(stack.enter_context(reading(source))):
             digest.update(piece)
             spool.write(piece)
-            Manifest.plan(spool.tell(), b"", oligos.size, share)  # stop as soon as it is too large
-        manifest = Manifest.plan(spool.tell(), digest.digest()[:16], oligos.size, share)
-        spool.seek(0)
-        _store_blocks(manifest, spool, store)
-        total = manifest.data_oligos + manifest.copies * pieces(oligos.size)
-        for batch in _batches(manifest, store, max(1, BATCH // codec.n)):
-            job = codec, both, title, manifest.colour, *batch
-            for text in workers.run(_records, *job, last=total * codec.n <= BATCH):
-                write_all(output, text)
-        for text in workers.drain():
-            write_all(output, text)
-    density = 8 * manifest.length / (total * codec.n)
-    return Summary(
-        manifest.length, total, codec.n + len("".join(both)), density, manifest.survives()
-    )
+            if isinstance(wanted, Fraction):
+                writer.plan(spool.tell(), wanted)  # to stop as soon as it is too large
+        length, half = spool.tell(), digest.digest()[:DIGEST_SIZE]
+        spool.write(half)
+        manifest = None
+        while not manifest:
+            planned = writer.plan(length, wanted)
+            sequences.require(format, planned.manifest.oligos)
+            manifest = writer.store(planned, planned.manifest.keyed(half), spool, store)
+        batches = _named(writer.ordered(planned, manifest, store), codec.n, both, name, title)
+        sequences.write(output, format, batches)
+    return _summary(planned, codec.n, both)
 
 
-def _share(repair: float | Fraction) -> Fraction:
-    if not (isinstance(repair, int | float | Fraction) and 0 <= repair <= MOST_REPAIR):
-        raise ParameterError(
-            f"repair is a fraction from 0 to {MOST_REPAIR}, such as 0.1, not {repair}"
-        )
-    return Fraction(str(repair + 0))
-
-
-def _store_blocks(manifest: Manifest, file: IO[bytes], store: IO[bytes]) -> None:
-    size = manifest.source * manifest.size - CHECKSUM_SIZE
-    for block in range(manifest.blocks):
-        data = file.read(size).ljust(size, b"\0")
-        source = np.frombuffer(data + manifest.checksum(block, data), np.uint8)
-        store.write(erasure.extend(source.reshape(manifest.source, -1), manifest.repair).tobytes())
-
-
-def _batches(manifest: Manifest, store: IO[bytes], count: int) -> Iterator[tuple[Numbers, Packed]]:
-    """Indices and payloads: the blocks interleaved, with the manifest spread evenly among them."""
-    size, blocks, rows = manifest.size, manifest.blocks, manifest.source + manifest.repair
-    record = np.frombuffer(manifest.pack().ljust(pieces(size) * size, b"\0"), np.uint8)
-    copies = np.tile(record.reshape(-1, size), (manifest.copies, 1))
-    places = np.arange(len(copies)) * manifest.data_oligos // len(copies)
-    step = max(1, count // blocks)
-    for first in range(0, rows, step):
-        stripe = np.empty((min(step, rows - first), blocks, size), np.uint8)
-        for block in range(blocks):
-            store.seek((block * rows + first) * size)
-            stored = np.frombuffer(store.read(len(stripe) * size), np.uint8)
-            stripe[:, block] = stored.reshape(-1, size)
-        numbers = np.arange(first * blocks, (first + len(stripe)) * blocks)
-        due = np.flatnonzero((places >= numbers[0]) & (places <= numbers[-1]))
-        at = places[due] - numbers[0]
-        yield (
-            np.insert(numbers + FIRST_DATA, at, due),
-            np.insert(stripe.reshape(-1, size), at, copies[due], 0),
-        )
-
-
-def _records(
+def foresee(
+    size: int,
     codec: Codec,
+    *,
+    repair: float | Fraction | None = None,
+    primers: str | Sequence[str] | None = None,
+    oligos: int | None = None,
+) -> Summary:
+    """What `write` would return for a file of that size."""
+    both, wanted = pair(primers), amount(repair, oligos)
+    with contextlib.closing(Workers(None, None)) as workers:
+        writer = _Writer(Screening(codec, both), workers, None)
+    return _summary(writer.plan(limits.whole("size", size, 0), wanted), codec.n, both)
+
+
+def _summary(planned: Plan, n: int, primers: tuple[str, str]) -> Summary:
+    length, total = planned.manifest.length, planned.manifest.oligos
+    density = 8 * length / (total * n)
+    return Summary(length, total, n + len("".join(primers)), density, planned.survives())
+
+
+class _Writer:
+    def __init__(self, screening: Screening, workers: Workers, progress: Progress | None) -> None:
+        self._screening, self._inner = screening, screening.inner
+        self._workers, self._progress = workers, progress
+        self._rate = screening.rate(workers)
+        self._tries = Fraction(1) if screening.passes_all else MARGIN / self._rate
+        self._done = self._total = 0
+
+    def plan(self, length: int, wanted: Fraction | int) -> Plan:
+        return plan(length, self._inner.bits, wanted, self._tries)
+
+    def store(
+        self, planned: Plan, manifest: Manifest, file: IO[bytes], store: IO[bytes]
+    ) -> Manifest | None:
+        """Store the words of each block, and return the finished manifest. None if a block ran
+        out of rows, and then the next plan leaves more room."""
+        file.seek(0)
+        store.seek(0)
+        self._done, self._total, last = 0, manifest.oligos, 0
+        size = manifest.source * manifest.size - CHECKSUM_SIZE
+        for block in range(manifest.blocks):
+            data = file.read(size).ljust(size, b"\0")
+            source = np.frombuffer(data + manifest.checksum(block, data), np.uint8)
+            numbers = np.arange(manifest.last + 1, dtype=np.int64)
+            rows = source.reshape(manifest.source, -1)
+            rows = erasure.extend(numbers[: manifest.source], rows, len(numbers))
+            addresses = manifest.addresses(numbers * manifest.blocks + block)
+            messages = to_messages(self._inner, rows, addresses)
+            numbers = numbers[~marked(to_slots(self._inner, messages)[1])]
+            wanted = planned.rows_of(block)
+            numbers, words = self._first(numbers, messages.__getitem__, wanted)
+            if len(numbers) < wanted:
+                self._tries *= 2
+                return None
+            store.write(words.tobytes())
+            last = max(last, int(numbers[-1]))
+        return manifest._replace(last=last)
+
+    def _first(
+        self, numbers: Numbers, messages: Callable[[Numbers], Packed], wanted: int
+    ) -> tuple[Numbers, Packed]:
+        """The first `wanted` of these numbers whose words pass, and those words."""
+        flags, words, tried, have = [], [], 0, 0
+        while have < wanted and tried < len(numbers):
+            some = numbers[tried:][: math.ceil((wanted - have) / min(1, self._rate * MARGIN))]
+            tried += len(some)
+            for passed, good in self._screening.spread(messages(some), self._workers):
+                flags.append(passed)
+                words.append(good)
+                have += len(good)
+                if self._progress:
+                    self._progress("encoding", self._done + min(have, wanted), self._total)
+        self._done += wanted
+        return numbers[:tried][np.concatenate(flags)][:wanted], np.concatenate(words)[:wanted]
+
+    def ordered(
+        self, planned: Plan, manifest: Manifest, store: IO[bytes]
+    ) -> Iterator[tuple[Packed, Numbers]]:
+        """The blocks interleaved, so that a run of lost oligos costs each alike, with the
+        manifest spread evenly among them. Each batch comes with the places of the manifest."""
+        copies, width, blocks = self._copies(planned, manifest), self._inner.width, manifest.blocks
+        places = np.arange(len(copies), dtype=np.int64) * planned.rows // len(copies)
+        counts = [planned.rows_of(block) for block in range(blocks)]
+        starts = np.cumsum([0, *counts], dtype=np.int64).tolist()
+        step = max(1, BATCH // self._inner.n // blocks)
+        for first in range(0, counts[0], step):
+            stripe = np.empty((step, blocks, width), np.uint8)
+            for block in range(blocks):
+                store.seek((starts[block] + first) * width)
+                stored = store.read(min(step, counts[block] - first) * width)
+                words = np.frombuffer(stored, np.uint8).reshape(-1, width)
+                stripe[: len(words), block] = words
+            words, at = stripe.reshape(-1, width)[: planned.rows - first * blocks], first * blocks
+            due = np.flatnonzero((places >= at) & (places < at + len(words)))
+            before = places[due] - at
+            yield np.insert(words, before, copies[due], 0), before + np.arange(len(due))
+
+    def _copies(self, planned: Plan, manifest: Manifest) -> Packed:
+        total, count = manifest.oligos - planned.rows, pieces(manifest.bits)
+        copies = np.empty((total, self._inner.width), np.uint8)
+        for piece in range(count):
+            counters = np.arange(piece, 1 << COUNTER_BITS, count, dtype=np.int64)
+            wanted = len(copies[piece::count])
+            _, words = self._first(counters, lambda c: manifest.messages(self._inner, c), wanted)
+            if len(words) < wanted:
+                raise self._screening.refusal(len(words), len(counters))
+            copies[piece::count] = words
+        return copies
+
+
+def _named(
+    batches: Iterator[tuple[Packed, Numbers]],
+    n: int,
     primers: tuple[str, str],
+    name: str,
     title: str,
-    colour: int,
-    indices: Numbers,
-    payloads: Packed,
-) -> bytes:
-    oligos, joins = Oligos(codec), Joins(codec, primers)
-    words, waiting = np.empty((len(indices), codec.n), np.uint8), np.arange(len(indices))
-    for salt in range(SALTS):
-        words[waiting] = tried = oligos.encode(indices[waiting], payloads[waiting], colour, salt)
-        if not (waiting := waiting[~joins.hold(tried)]).size:
-            left, right = flanks(primers)
-            records = zip(indices.tolist(), spell(words, DNA), strict=True)
-            return "".join([f">{i}{title}\n{left}{word}{right}\n" for i, word in records]).encode()
-    raise InfeasibleError(
-        f"too few codewords keep {joins.names} across the joins with these primers. "
-        "Use primers that end otherwise."
-    )
+) -> Iterator[sequences.Batch]:
+    (left, right), number = flanks(primers), 1
+    for rows, manifests in batches:
+        strands = spell(unpack(rows, 2, n), DNA)
+        if left or right:
+            strands = [left + word + right for word in strands]
+        names = [f"{name}{k}" for k in range(number, number + len(strands))]
+        number += len(strands)
+        if len(title) <= LONGEST:
+            yield names, title, strands
+            continue
+        start = 0
+        for at in manifests.tolist():
+            yield names[start:at], "", strands[start:at]
+            yield [names[at]], title, [strands[at]]
+            start = at + 1
+        yield names[start:], "", strands[start:]

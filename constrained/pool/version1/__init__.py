@@ -1,1 +1,1 @@
-"""Format version 1 of a pool."""
+"""Reading pools of format version 1."""

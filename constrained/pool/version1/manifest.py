@@ -1,27 +1,31 @@
 """What a pool says of itself, and which index holds what.
 
-The manifest takes the lowest indices, in many copies. After them come the blocks, interleaved, so
-that a run of lost oligos costs each block alike.
+The manifest takes the lowest indices, in many copies. After them come the blocks, interleaved.
 """
 
-import math
+import hashlib
 import struct
 import zlib
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import xxhash
 
-from ...errors import DamagedError, LimitError, VersionError
-from .oligo import COLOURS, INDEX_BITS
+from ...bits.arrays import Flags, Numbers, Packed
+from ...errors import DamagedError, VersionError
+from ..inner import Inner
+from ..layout import CHECKSUM_SIZE, Found, Layout, spelled
+from . import block
+from .oligo import COLOURS, INDEX_BITS, SALTS, TAG_BITS, opened, payload_size
 
 VERSION = 1
 FIRST_DATA = 1 << 13  # the index after the manifest's
-LARGEST_BLOCK = 1 << 13  # source oligos. Larger blocks gain little, and take longer to mend.
+LARGEST_BLOCK = 1 << 13  # source oligos
 MOST_REPAIR = 8
-CHECKSUM_SIZE = 8
+CHANCE = SALTS / (1 << TAG_BITS)  # that a wrong word has one given colour
 _FIELDS = struct.Struct("<BQI16s")
-SIZE = _FIELDS.size + 4
+_SIZE = _FIELDS.size + 4
 
 
 class Manifest(NamedTuple):
@@ -30,41 +34,13 @@ class Manifest(NamedTuple):
     digest: bytes  # the first half of the file's SHA-256
     size: int  # of a payload, which the codec settles
 
-    @classmethod
-    def plan(cls, length: int, digest: bytes, size: int, repair: Fraction) -> "Manifest":
-        """RaptorQ may need two oligos more than a block has, so those come on top."""
-        source = cls(length, 0, digest, size).source
-        return cls(length, math.ceil(source * repair) + 2 * bool(repair), digest, size).checked()
-
-    @classmethod
-    def unpack(cls, record: bytes, size: int) -> "Manifest | None":
-        if zlib.crc32(record[: SIZE - 4]).to_bytes(4, "little") != record[SIZE - 4 : SIZE]:
-            return None
-        version, *fields = _FIELDS.unpack_from(record)
-        if version != VERSION:
-            raise VersionError(
-                f"the pool has format version {version}; this release reads {VERSION}"
-            )
-        manifest = cls(*fields, size)  # type: ignore[call-arg]
-        if manifest.repair > MOST_REPAIR * manifest.source + 2:
-            raise DamagedError("the pool's manifest claims more repair than a pool can have")
-        return manifest.checked()
-
-    def pack(self) -> bytes:
-        fields = _FIELDS.pack(VERSION, self.length, self.repair, self.digest)
-        return fields + zlib.crc32(fields).to_bytes(4, "little")
-
-    def checked(self) -> "Manifest":
-        if FIRST_DATA + self.data_oligos > 1 << INDEX_BITS:
-            raise LimitError(
-                f"the pool takes at least {self.data_oligos:,} oligos, and the limit is "
-                f"{(1 << INDEX_BITS) - FIRST_DATA:,}. Split the file, or use a larger n."
-            )
-        return self
+    @property
+    def name(self) -> str:
+        return self.digest[:4].hex()
 
     @property
-    def colour(self) -> int:
-        return zlib.crc32(self.pack()[:-4]) % COLOURS
+    def chance(self) -> float:
+        return CHANCE
 
     @property
     def blocks(self) -> int:
@@ -76,36 +52,58 @@ class Manifest(NamedTuple):
         return -((-self.length // self.blocks - CHECKSUM_SIZE) // self.size)
 
     @property
-    def data_oligos(self) -> int:
+    def rows(self) -> int:
         return self.blocks * (self.source + self.repair)
 
     @property
-    def copies(self) -> int:
-        """Enough that a loss which the data can survive takes them all once in 2^30 pools."""
+    def oligos(self) -> int:
         loss = Fraction(self.repair, self.source + self.repair)
-        return next((copies for copies in range(16, 240) if loss**copies * 2**30 <= 1), 240)
+        copies = next((copies for copies in range(16, 240) if loss**copies * 2**30 <= 1), 240)
+        return self.rows + copies * _pieces(self.size)
+
+    def place(self, inner: Inner, messages: Packed) -> tuple[Flags, Numbers, Packed]:
+        _, indices, payloads = opened(inner, messages)
+        indices -= FIRST_DATA
+        return (indices >= 0) & (indices < self.rows), indices, payloads
+
+    def solutions(self, found: Found) -> Iterator[Packed]:
+        return block.solutions(self.source, found)
 
     def checksum(self, block: int, data: bytes) -> bytes:
         seed = int.from_bytes(self.digest[:8], "little") ^ block
         return xxhash.xxh3_64_intdigest(data, seed).to_bytes(CHECKSUM_SIZE, "little")
 
-    def survives(self) -> float:
-        """The share of oligos, lost at random, that 999 pools in 1,000 come through."""
-        total, low, high = self.source + self.repair, 0.0, self.repair / (self.source + self.repair)
-        fatal = range(self.repair, min(total, self.repair + 4 * math.isqrt(total)) + 1)
-        ways = [
-            math.lgamma(total + 1) - math.lgamma(k + 1) - math.lgamma(total - k + 1) for k in fatal
-        ]
-        while high - low > 1e-4:
-            p = (low + high) / 2
-            terms = (
-                w + k * math.log(p) + (total - k) * math.log1p(-p)
-                for k, w in zip(fatal, ways, strict=True)
-            )
-            low, high = (p, high) if self.blocks * sum(map(math.exp, terms)) <= 1e-3 else (low, p)
-        return round(low, 4)
+    def file(self, data: bytes) -> bytes | None:
+        file = data[: self.length]
+        return file if hashlib.sha256(file).digest()[:16] == self.digest else None
 
 
-def pieces(size: int) -> int:
+def labels(inner: Inner, messages: Packed) -> tuple[Flags, Numbers, Flags]:
+    """Which messages pass their check, the colour of each, and which are the manifest's."""
+    colours, indices, _ = opened(inner, messages)
+    return colours < COLOURS, colours, indices < FIRST_DATA
+
+
+def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[Layout, int]]:
+    """The manifests that some marked messages of one colour spell."""
+    _, indices, payloads = opened(inner, messages)
+    size = payload_size(inner)
+    ballots = zip(indices.tolist(), map(bytes, payloads), votes.tolist(), strict=True)
+    return spelled(ballots, _pieces(size), lambda parts: _unpack(b"".join(parts), size))
+
+
+def _unpack(record: bytes, size: int) -> Layout | None:
+    if zlib.crc32(record[: _SIZE - 4]).to_bytes(4, "little") != record[_SIZE - 4 : _SIZE]:
+        return None
+    version, length, repair, digest = _FIELDS.unpack_from(record)
+    if version != VERSION:
+        raise VersionError(f"the pool has format version {version}, which this release cannot read")
+    manifest = Manifest(length, repair, digest, size)
+    if repair > MOST_REPAIR * manifest.source + 2 or FIRST_DATA + manifest.rows > 1 << INDEX_BITS:
+        raise DamagedError("the pool's manifest claims more oligos than a pool can have")
+    return manifest
+
+
+def _pieces(size: int) -> int:
     """How many oligos one copy of the manifest takes."""
-    return -(-SIZE // size)
+    return -(-_SIZE // size)

@@ -1,0 +1,72 @@
+"""A pool's oligos to its file. A block is taken only on its checksum, and the file on its hash."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bits.arrays import Flags, Numbers
+from ..errors import DamagedError
+from .inner import Inner
+from .layout import CHECKSUM_SIZE, Found
+from .tube import Claims, Pool
+
+
+class Whole(NamedTuple):
+    """The file, the claims that proved right, the source rows that were rebuilt, and how many more
+    rows the weakest block could have lost."""
+
+    data: bytes
+    claims: Claims
+    rebuilt: int
+    margin: int
+
+
+class Assembly:
+    """`missing` is how many more oligos are likely needed, and `impossible` says that some are."""
+
+    def __init__(self, inner: Inner, pool: Pool) -> None:
+        self.layout = layout = pool.manifests[0][0]
+        self._claims = claims = pool.claims
+        inside, indices, payloads = layout.place(inner, claims.messages)
+        numbers, owners = np.divmod(indices, layout.blocks)
+        self._found = Found(numbers, payloads, claims.odds + np.log1p(claims.votes))
+        rows = np.flatnonzero(inside)
+        rows = rows[np.lexsort((-claims.odds[rows], indices[rows]))]
+        leaders = rows[np.diff(indices[rows], prepend=-1) > 0]
+        self.indices, self.odds = indices[leaders], claims.odds[leaders]
+        chances = 1 / (1 + np.exp(-self.odds))
+        likely = np.bincount(owners[leaders], chances, layout.blocks).round()
+        self.found = int(likely.sum() + claims.marked.sum())
+        self.missing = int(np.maximum(layout.source - likely, 0).sum())
+        self.impossible = np.bincount(owners[leaders], None, layout.blocks).min() < layout.source
+        rows = rows[owners[rows].argsort(kind="stable")]
+        self._blocks = np.split(rows, owners[rows].searchsorted(range(1, layout.blocks)))
+
+    def solve(self) -> Whole | None:
+        if self.impossible:
+            return None
+        layout, right = self.layout, self._claims.marked.copy()
+        parts, rebuilt, margins = [], 0, []
+        for number, mine in enumerate(self._blocks):
+            if not (solution := self._block(number, mine)):
+                return None
+            parts.append(solution[0])
+            right[mine] = solution[1]
+            numbers = np.unique(self._found.numbers[mine[solution[1]]])
+            rebuilt += layout.source - int((numbers < layout.source).sum())
+            margins.append(len(numbers) - layout.source)
+        if (data := layout.file(b"".join(parts))) is None:
+            raise DamagedError("every block passed its checksum, but the file's hash does not match")
+        return Whole(data, self._claims.where(right), rebuilt, min(margins))
+
+    def _block(self, number: int, mine: Numbers) -> tuple[bytes, Flags] | None:
+        """Its data, and which of its claims are not known to be wrong."""
+        layout, found = self.layout, self._found.where(mine)
+        for rows in layout.solutions(found):
+            data = rows[: layout.source].tobytes()
+            if layout.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
+                right = found.numbers >= len(rows)
+                known = found.where(~right)
+                right[~right] = (rows[known.numbers] == known.payloads).all(axis=1)
+                return data[:-CHECKSUM_SIZE], right
+        return None

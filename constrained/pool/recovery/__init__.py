@@ -1,0 +1,1 @@
+"""From noisy reads to oligos: locate, pair, cluster, consensus, guess."""

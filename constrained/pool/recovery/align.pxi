@@ -1,0 +1,136 @@
+# Edit distance by Myers's bit vectors. The whole pattern is aligned, anywhere in the text.
+
+cdef struct Aligner:
+    const u8 *pattern
+    Py_ssize_t size
+    Py_ssize_t words
+    Py_ssize_t end  # in the text, of the last alignment
+    u64 *equal  # for each base, and then for N: where the pattern has it
+    u64 *column  # where the distance rises down a column, and where it falls
+    u64 *history  # for each column: where it rises, and where it equals the one diagonally before
+
+
+cdef int make_aligner(Aligner *aligner, Arena arena, Py_ssize_t pattern, Py_ssize_t text) except -1:
+    """Room for a pattern that long. Paths may be traced through texts as long as `text`."""
+    cdef Py_ssize_t words = pattern // 64 + 1
+    aligner.equal = <u64 *>arena.take(8 * words * (7 + 2 * text))
+    aligner.column = aligner.equal + 5 * words
+    aligner.history = aligner.column + 2 * words
+    return 0
+
+
+cdef void set_pattern(Aligner *aligner, const u8 *pattern, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t words = (size + 63) // 64, i
+    aligner.pattern, aligner.size, aligner.words = pattern, size, words
+    memset(aligner.equal, 0, 40 * words)
+    for i in range(size):
+        aligner.equal[(pattern[i] & 3) * words + (i >> 6)] |= 1ULL << (i & 63)
+
+
+cdef Py_ssize_t distance(Aligner *aligner, const u8 *text, Py_ssize_t size, bint keep) noexcept nogil:
+    cdef Py_ssize_t words = aligner.words, score = aligner.size, best = score, j, w
+    cdef int top = (aligner.size - 1) & 63
+    cdef u64 *column = aligner.column
+    cdef u64 *history = aligner.history
+    cdef const u64 *equal
+    cdef u64 rise, fall, same, gain = 0, loss = 0, gained, lost, right, left
+    for w in range(words):
+        column[2 * w], column[2 * w + 1] = ~0ULL, 0
+    aligner.end = 0
+    for j in range(size):
+        equal = aligner.equal + (text[j] & 3 if text[j] > 3 else 4) * words
+        gained = lost = 0
+        for w in range(words):
+            rise, fall, same = column[2 * w], column[2 * w + 1], equal[w] | lost
+            same = ((same & rise) + rise ^ rise) | same | fall
+            gain, loss = fall | ~(same | rise), rise & same
+            right, left = gain << 1 | gained, loss << 1 | lost
+            gained, lost = gain >> 63, loss >> 63
+            rise = left | ~(same | right)
+            column[2 * w], column[2 * w + 1] = rise, right & same
+            if keep:
+                history[0], history[1] = rise, same
+                history += 2
+        score += <Py_ssize_t>(gain >> top & 1) - <Py_ssize_t>(loss >> top & 1)
+        if score <= best:
+            best, aligner.end = score, j + 1
+    return best
+
+
+cdef void trace(Aligner *aligner, const u8 *text, Py_ssize_t size, i32 *path) noexcept nogil:
+    """For each base of the pattern, twice its place in the text, plus 1 if it is deleted there.
+
+    One more entry gives the end. Among equal paths, gaps lie as far left as they can.
+    """
+    distance(aligner, text, size, True)
+    cdef Py_ssize_t i = aligner.size - 1, j = aligner.end - 1
+    cdef const u64 *cell
+    path[i + 1] = 2 * (j + 1)
+    while i >= 0:
+        if j >= 0:
+            cell = aligner.history + 2 * (j * aligner.words + (i >> 6))
+            if matches(text[j], aligner.pattern[i]) or not cell[1] >> (i & 63) & 1:
+                path[i] = 2 * j
+                i, j = i - 1, j - 1
+                continue
+            if not cell[0] >> (i & 63) & 1:
+                j -= 1
+                continue
+        path[i] = 2 * (j + 1) + 1
+        i -= 1
+
+
+cdef inline bint matches(u8 base, u8 wanted) noexcept nogil:
+    return base > 3 and not (base ^ wanted) & 3
+
+
+cdef inline Py_ssize_t after(i32 step) noexcept nogil:
+    """The place in the text that follows a step of a path."""
+    return (step >> 1) + (~step & 1)
+
+
+def distances(const u8[::1] pattern, const u8[::1] data, const i64[::1] edges):
+    """Return the edits that it takes to find the pattern in each read."""
+    longest_of(data, edges)
+    cdef Arena arena = Arena()
+    cdef Aligner aligner
+    make_aligner(&aligner, arena, pattern.shape[0], 0)
+    result = np.empty(edges.shape[0] - 1, np.int64)
+    cdef i64[::1] found = result
+    cdef Py_ssize_t i
+    with nogil:
+        set_pattern(&aligner, &pattern[0], pattern.shape[0])
+        for i in range(found.shape[0]):
+            found[i] = distance(&aligner, &data[edges[i]], edges[i + 1] - edges[i], False)
+    return result
+
+
+def compare(const u8[:, ::1] words, const u8[::1] data, const i64[::1] edges):
+    """Align each read with its word, which is on the read's strand.
+
+    Return where the word starts and stops in each, and the counts of: the bases of each quality,
+    the wrong ones of each quality, deletions, and insertions.
+    """
+    cdef Py_ssize_t longest = longest_of(data, edges), n = words.shape[1], read, i
+    require(words.shape[0] == edges.shape[0] - 1 and n > 0)
+    cdef Arena arena = Arena()
+    cdef Aligner aligner
+    make_aligner(&aligner, arena, n, longest)
+    cdef i32 *path = <i32 *>arena.take(4 * (n + 1))
+    all_ends, all_counts = np.empty(2 * words.shape[0], np.int64), np.zeros(130, np.int64)
+    cdef i64[::1] ends = all_ends, counts = all_counts
+    cdef const u8 *text
+    with nogil:
+        for read in range(words.shape[0]):
+            text = &data[edges[read]]
+            set_pattern(&aligner, &words[read, 0], n)
+            trace(&aligner, text, edges[read + 1] - edges[read], path)
+            ends[2 * read], ends[2 * read + 1] = path[0] >> 1, path[n] >> 1
+            for i in range(n):
+                counts[129] += (path[i + 1] >> 1) - after(path[i])
+                if path[i] & 1:
+                    counts[128] += 1
+                else:
+                    counts[text[path[i] >> 1] >> 2] += 1
+                    counts[64 + (text[path[i] >> 1] >> 2)] += not matches(text[path[i] >> 1], words[read, i])
+    return all_ends.reshape(-1, 2), all_counts

@@ -1,0 +1,78 @@
+"""What the reads of this run are like, learned from those whose oligo is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._loops import compare
+from .reads import PLAIN, joined, turned
+
+FLANK = 12  # bases on either side of a word that help to place it
+SAMPLES = 1 << 11
+GUESS = 0.02  # the rate of each kind of error, until some have been seen
+Sample = tuple[bytes, bytes, int]  # a word, a read of it, and the strand that the read is from
+
+
+class Model(NamedTuple):
+    """The chances of a wrong base at each quality, of a deletion and of an insertion. Then the
+    odds of each base, and of the read's end, at each distance from a word."""
+
+    rates: NDArray[np.float32]
+    flanks: NDArray[np.float32] | None
+
+
+class Errors:
+    def __init__(self) -> None:
+        self.noisy: list[Sample] = []
+        self.exact: list[Sample] = []  # these tell of flanks alone
+        self._learned: tuple[int, Model, NDArray[np.float64]] | None = None
+
+    def wants(self, exact: bool) -> int:
+        """How many more samples of that kind."""
+        return SAMPLES // 8 - len(self.exact) if exact else SAMPLES - len(self.noisy)
+
+    def model(self) -> Model:
+        return self._learn()[1]
+
+    def seen(self) -> NDArray[np.float64]:
+        """Substitutions, deletions and insertions for each base of the noisy samples."""
+        return self._learn()[2]
+
+    def _learn(self) -> tuple[int, Model, NDArray[np.float64]]:
+        size = len(self.noisy) + len(self.exact)
+        if self._learned and self._learned[0] == size:
+            return self._learned
+        around = np.zeros((2, 2, FLANK, 5))
+        _tally(self.exact, around)
+        counts = _tally(self.noisy, around)
+        bases, wrong, gaps = counts[:64], counts[64:128], counts[128:]
+        total, errors = bases.sum() + gaps[0], np.array([wrong[1:].sum(), *gaps])
+        overall = (errors + 200 * GUESS) / (total + 200)
+        stated = 10 ** (-np.arange(64) / 10) + overall[0] / 4
+        stated[PLAIN] = overall[0]
+        by_quality = np.minimum((wrong + 50 * stated) / (bases + 50), 0.75)
+        by_quality[0] = 0.75
+        rates = np.array([*by_quality, *np.minimum(overall[1:], 0.3)], np.float32)
+        around += [2, 2, 2, 2, 0.5]
+        odds = around / around.sum(axis=3, keepdims=True) * [4, 4, 4, 4, 1]
+        flanks = odds.astype(np.float32).ravel() if size >= 8 else None
+        self._learned = size, Model(rates, flanks), errors / max(total, 1)
+        return self._learned
+
+
+def _tally(samples: list[Sample], around: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Count what lies around each word in its read, and return the counts of the errors."""
+    if not samples:
+        return np.zeros(130, np.int64)
+    words = b"".join(turned(word) if strand else word for word, _, strand in samples)
+    data, edges = joined([read for _, read, _ in samples])
+    ends, counts = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)
+    bases, strands = np.frombuffer(data, np.uint8), np.array([s for _, _, s in samples], np.int64)
+    steps, lengths = np.arange(FLANK, dtype=np.int64), np.diff(edges)[:, None]
+    for side, places in enumerate([ends[:, :1] - 1 - steps, ends[:, 1:] + steps]):
+        found = bases.take(edges[:-1, None] + places, mode="clip")
+        end = (places == -1) | (places == lengths)
+        rows, columns = np.nonzero(end | ((places >= 0) & (places < lengths) & (found > 3)))
+        np.add.at(around[side], (strands[rows], columns, np.where(end, 4, found & 3)[rows, columns]), 1)
+    return counts

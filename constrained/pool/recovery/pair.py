@@ -1,0 +1,79 @@
+"""Mates become one read.
+
+The oligos of a pool have one length, so mates overlap alike. That settles the pairs whose overlap
+is too short or too noisy to speak for itself, and those that just meet.
+"""
+
+import collections
+import re
+
+import numpy as np
+
+from ._loops import merge, overlaps
+from .reads import coded, joined
+
+DEPTH = 16  # mates that may wait for each oligo and strand
+MOST_WAITING = 1 << 22
+EVIDENT = 12  # log odds from which an overlap is believed
+USUAL = 10  # those that the usual span starts with
+BATCH = 1 << 11
+_MATE = re.compile(r"(?:[/_.:-][Rr]|[/_])[12]$|(?<=\.[0-9])\.[12]$|(?<=[0-9]{2})\.[12]$")
+Mate = tuple[str, str]  # a sequence and its quality
+
+
+class Mates:
+    """Reads wait here under their names. A whole file may come before any of its mates, so only
+    a few reads wait for each oligo."""
+
+    def __init__(self, n: int) -> None:
+        self._n = n
+        self._waiting: dict[str, Mate] = {}
+        self._alike = collections.Counter[str]()
+        self._scores = np.zeros(0)  # for each span: the sum over all pairs
+
+    def mate(self, title: str, sequence: str, quality: str) -> Mate | None:
+        """The earlier read of that name. If there is none, this one waits."""
+        words = title[1:].split(maxsplit=1)
+        if not words or not 30 <= len(sequence) < self._n + 40:
+            return None
+        name = _MATE.sub("", words[0])
+        if first := self._waiting.pop(name, None):
+            self._alike.subtract([key := _key(first[0])])
+            if not self._alike[key]:
+                del self._alike[key]
+        elif self._alike[key := _key(sequence)] < DEPTH and len(self._waiting) < MOST_WAITING:
+            self._waiting[name] = sequence, quality
+            self._alike[key] += 1
+        return first
+
+    def merged(self, pairs: list[tuple[Mate, Mate]]) -> list[bytes | None]:
+        """Each pair as one read, or None where the two are better taken apart."""
+        result: list[bytes | None] = []
+        for start in range(0, len(pairs), BATCH):
+            mates = [coded(*mate) for pair in pairs[start : start + BATCH] for mate in pair]
+            data, edges = joined(mates)
+            scores, sizes = overlaps(data, edges), np.diff(edges).reshape(-1, 2)
+            spans = np.arange(scores.shape[1])
+            scores += np.maximum(0, USUAL - 3 * abs(spans - self._usual(scores)))
+            best, short = scores.argmax(axis=1), sizes.max(axis=1) < self._n
+            good = (short | (scores.max(axis=1) >= EVIDENT)) & (best > 0.8 * self._n)
+            result += [
+                merge(mates[2 * k], mates[2 * k + 1], span) if good[k] else None
+                for k, span in enumerate(best.tolist())
+            ]
+        return result
+
+    def _usual(self, scores: np.ndarray) -> int:
+        sums = np.clip(scores, -2, 20).sum(axis=0, dtype=np.float64)
+        size = max(len(sums), len(self._scores))
+        self._scores = sum(
+            (np.pad(part, (0, size - len(part)), "edge") for part in (sums, self._scores) if len(part)),
+            np.zeros(size),
+        )
+        return int(self._scores.argmax())
+
+
+def _key(sequence: str) -> str:
+    """Bases from beyond any primer, which the reads of one oligo and strand share."""
+    middle = len(sequence) // 2
+    return sequence[middle : middle + 12]
