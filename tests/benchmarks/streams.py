@@ -1,16 +1,16 @@
-"""Streams beside constriction's range coder and base64, on one thread unless stated."""
+"""Streams beside the release, constriction's range coder and base64, on one thread unless stated."""
 
 import base64
 import pathlib
 from functools import partial
 
-import constriction
 import numpy as np
 
 import constrained
 from constrained import Codec
 
 from .measure import random_bytes, row, timed
+from .release import side_by_side
 
 DNA = "gc(0.45, 0.55) & runs(3)"
 PAPER = {"binary(alpha=0.84)": 20, "polarity(q=4, alpha=0.9)": 10, "symbol(q=4, alpha=2.4)": 10}
@@ -29,6 +29,8 @@ def ours(codec, data, threads=1):
 
 def theirs(q, data):
     """The same symbols through a fixed model. Splitting bytes into them is not timed."""
+    import constriction
+
     bits = np.unpackbits(np.frombuffer(data, np.uint8)).astype(np.int32)
     symbols = bits if q == 2 else 2 * bits[::2] + bits[1::2]
     queue, models = constriction.stream.queue, constriction.stream.model
@@ -46,6 +48,63 @@ def theirs(q, data):
 
     assert (decode() == symbols).all()
     return encode, decode
+
+
+def stream_jobs(spec, n, format, size):
+    import base64
+
+    import numpy as np
+
+    import constrained
+
+    codec, data = constrained.Codec(spec, n), np.random.default_rng(0).bytes(size)
+    blob = constrained.encode(data, codec, format=format, threads=1)
+    assert constrained.decode(blob, codec, threads=1) == data
+    return {
+        "encode": lambda: constrained.encode(data, codec, format=format, threads=1),
+        "decode": lambda: constrained.decode(blob, codec, threads=1),
+        "base64": lambda: base64.b64encode(data),
+    }
+
+
+def against_release(spec, n, format, megabytes, least=1):
+    size = megabytes << 20
+    times = side_by_side(stream_jobs, spec, n, format, size, clock="thread_time")
+    for way in WAYS:
+        mine, old = times[way]
+        detail = (
+            f"{1e9 * mine / size:.2f} ns a byte, {mine / times['base64'][0]:.2f}x base64's time; "
+            f"the release {1e9 * old / size:.2f}"
+        )
+        row(
+            f"`{spec}`, n={n}, {format}, {way}: speed against the release",
+            detail,
+            old / mine,
+            least,
+        )
+
+
+def release():
+    against_release("binary(alpha=0.84)", 1024, "packed", 8, least=1.3)
+    against_release("binary(alpha=0.84)", 1024, "text", 4, least=4)
+    against_release("polarity(q=6, alpha=1)", 1024, "packed", 4, least=3)
+    against_release(DNA, 200, "packed", 2, least=2)
+    against_release("binary(eps=0)", 1024, "packed", 2, least=2)
+
+
+def neighbours():
+    """Other alphabets, lengths, formats and models, which must be no slower than the release."""
+    against_release("binary(alpha=0.9)", 1001, "packed", 8)
+    against_release("binary(alpha=0.84)", 65536, "packed", 8)
+    against_release("binary(eps=11)", 1024, "packed", 1)
+    against_release("polarity(q=4, alpha=0.9)", 1024, "packed", 8)
+    against_release("polarity(q=8, alpha=1)", 1024, "packed", 4)
+    against_release("polarity(q=10, alpha=1)", 256, "text", 2)
+    against_release("symbol(q=4, alpha=2.4)", 1024, "packed", 8)
+    against_release("gc(0.5, 0.5)", 200, "packed", 1)
+    against_release("runs(6)", 200, "packed", 2)
+    against_release("rll(1, 7)", 256, "packed", 1)
+    against_release(DNA, 200, "text", 1)
 
 
 def peers():
