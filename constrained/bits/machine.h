@@ -10,17 +10,23 @@ static inline uint64_t scale(uint64_t a, uint64_t b) {
     return 2 * (uint64_t)(product >> 64) + ((uint64_t)product >> 63);
 }
 
+static inline uint64_t upper(uint64_t a, uint64_t b) {
+    return (uint64_t)((unsigned __int128)a * b >> 64);
+}
+
 static inline uint64_t ratio(uint64_t a, uint64_t b) {
     return (uint64_t)(((unsigned __int128)a << 63) / b);
 }
 
 #else
 
-static inline uint64_t scale(uint64_t a, uint64_t b) {
+static inline uint64_t upper(uint64_t a, uint64_t b) {
     uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
     uint64_t cross = a1 * b0 + (a0 * b0 >> 32), middle = a0 * b1 + (uint32_t)cross;
-    return (a1 * b1 + (cross >> 32) + (middle >> 32)) << 1 | (uint32_t)middle >> 31;
+    return a1 * b1 + (cross >> 32) + (middle >> 32);
 }
+
+static inline uint64_t scale(uint64_t a, uint64_t b) { return upper(a, b) << 1 | a * b >> 63; }
 
 static inline uint64_t ratio(uint64_t a, uint64_t b) {
     uint64_t quotient = 0;
@@ -62,15 +68,100 @@ static inline void store(uint8_t *p, int size, uint64_t value) { memcpy(p, &valu
 
 #define prefetch(p) __builtin_prefetch(p)
 #define lowest_bit(x) __builtin_ctzll(x)
+#define swap_bytes(x) __builtin_bswap64(x)
+#define seldom(x) __builtin_expect(!!(x), 0)
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline))
 
 #else
 
 #define prefetch(p) ((void)(p))
+#define seldom(x) (x)
+#define ALWAYS_INLINE inline
+#define NEVER_INLINE
+
+static inline uint64_t swap_bytes(uint64_t x) {
+    x = (x & 0x00FF00FF00FF00FF) << 8 | (x >> 8 & 0x00FF00FF00FF00FF);
+    x = (x & 0x0000FFFF0000FFFF) << 16 | (x >> 16 & 0x0000FFFF0000FFFF);
+    return x << 32 | x >> 32;
+}
 
 static inline int lowest_bit(uint64_t x) {
     int place = 0;
     for (; !(x & 1); x >>= 1) place++;
     return place;
+}
+
+#endif
+
+/* Of the two parts of [*start, *stop) that `cut` makes, keep the one that holds `point`. Return
+   `above` for the upper part, and one less for the lower. Which part it is cannot be predicted, and compilers
+   would make a branch of it. */
+static inline uint64_t keep_part(
+    uint64_t point, uint64_t cut, uint64_t *start, uint64_t *stop, uint64_t above
+) {
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+    uint64_t from = *start, to = *stop;
+    __asm__("cmp %4, %3; cmovae %4, %0; cmovb %4, %1; sbb $0, %2"
+            : "+&r"(from), "+&r"(to), "+r"(above) : "r"(point), "r"(cut) : "cc");
+    *start = from, *stop = to;
+    return above;
+#else
+    uint64_t lower = 0 - (uint64_t)(point < cut);
+    *start = cut ^ ((*start ^ cut) & lower);
+    *stop ^= (*stop ^ cut) & lower;
+    return above + lower;
+#endif
+}
+
+static inline uint64_t if_below(uint64_t a, uint64_t b, uint64_t then, uint64_t otherwise) {
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+    __asm__("cmp %2, %1; cmovae %3, %0" : "+r"(then) : "r"(a), "r"(b), "rm"(otherwise) : "cc");
+    return then;
+#else
+    return otherwise ^ ((then ^ otherwise) & (0 - (uint64_t)(a < b)));
+#endif
+}
+
+/* One step of a binary model: keep the range below `cut` for a member of the class, and then want
+   one member fewer, or else keep the range from `cut` up. `take_side` tells which the point is in. */
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+
+static inline void put_side(
+    uint64_t *low, uint64_t *range, uint64_t *wanted, uint64_t cut, uint8_t member
+) {
+    uint64_t above = *low + cut, rest = *range - cut;
+    __asm__("cmp $1, %4; cmovb %3, %0; cmovae %5, %1; adc $-1, %2"
+            : "+&r"(*low), "+&r"(rest), "+r"(*wanted) : "r"(above), "q"(member), "r"(cut) : "cc");
+    *range = rest;
+}
+
+static inline uint8_t take_side(uint64_t *low, uint64_t *range, uint64_t *wanted, uint64_t cut) {
+    uint64_t above = *low, rest = *range - cut;
+    uint8_t member;
+    __asm__("sub %5, %3; cmovae %3, %0; cmovb %5, %1; setb %4; sbb $0, %2"
+            : "+&r"(*low), "+&r"(rest), "+&r"(*wanted), "+&r"(above), "=q"(member) : "r"(cut) : "cc");
+    *range = rest;
+    return member;
+}
+
+#else
+
+static inline void put_side(
+    uint64_t *low, uint64_t *range, uint64_t *wanted, uint64_t cut, uint8_t member
+) {
+    uint64_t other = (uint64_t)member - 1;
+    *low += cut & other;
+    *range = cut + ((*range - 2 * cut) & other);
+    *wanted -= member;
+}
+
+static inline uint8_t take_side(uint64_t *low, uint64_t *range, uint64_t *wanted, uint64_t cut) {
+    uint8_t member = *low < cut;
+    uint64_t passed = 0;
+    put_side(&passed, range, wanted, cut, member);
+    *low -= passed;
+    return member;
 }
 
 #endif

@@ -12,12 +12,37 @@ cdef extern from "machine.h" nogil:
     const u64 ONE "(UINT64_C(1) << 63)"  # a probability of 1
     const u64 BYTES "UINT64_C(0x0101010101010101)"
     ctypedef void wide "WIDE void"  # as a return type: build for wider instructions too
+    ctypedef void inlined "ALWAYS_INLINE void"  # the same: copy it in, where constants simplify it
+    ctypedef void apart "NEVER_INLINE void"  # the same: keep it out of its callers' loops
     u64 scale(u64 a, u64 b)  # a * b // ONE
+    u64 upper(u64 a, u64 b)  # a * b >> 64
     u64 ratio(u64 a, u64 b)  # a * ONE // b, for a < 2 b and b <= ONE
     u64 load(const u8 *p, int size)  # little-endian
     void store(u8 *p, int size, u64 value)
     int lowest_bit(u64 x)  # its place, for x > 0
+    u64 swap_bytes(u64 x)
+    u64 keep_part(u64 point, u64 cut, u64 *start, u64 *stop, u64 above)
+    u64 if_below(u64 a, u64 b, u64 then, u64 otherwise)
+    void put_side(u64 *low, u64 *range, u64 *wanted, u64 cut, u8 member)
+    u8 take_side(u64 *low, u64 *range, u64 *wanted, u64 cut)
+    bint seldom(bint condition)  # the condition, with a hint for the compiler
     void prefetch(const void *p)
+
+
+cdef inline u64 load_big(const u8 *p) noexcept nogil:
+    """Eight bytes, most significant first."""
+    return swap_bytes(load(p, 8))
+
+
+cdef inline void store_big(u8 *p, u64 value) noexcept nogil:
+    store(p, 8, swap_bytes(value))
+
+
+cdef inline u64 ones_in(u64 x) noexcept nogil:
+    """Compilers know this form, and make it one instruction where there is one."""
+    x -= x >> 1 & 0x5555555555555555ULL
+    x = (x & 0x3333333333333333ULL) + (x >> 2 & 0x3333333333333333ULL)
+    return (x + (x >> 4) & 0x0F0F0F0F0F0F0F0FULL) * BYTES >> 56
 
 
 cdef inline u64 gather(const u8 *digits, int count, u64 radix) noexcept nogil:

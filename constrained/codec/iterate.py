@@ -51,7 +51,9 @@ def sort(
         if not rows.size:
             return
         passed = group.contains(words, rows)
-        waiting, rows = rows[~passed], rows[passed] if group is not groups[-1] else rows
+        waiting = rows[~passed]
+        if group is not groups[-1]:
+            rows = rows[passed]
         for case, repair in enumerate(group.repairs, first):
             if repair.test and waiting.size:
                 picked = repair.test(words, waiting)
@@ -67,6 +69,7 @@ def sort(
 
 class Iterate:
     name = "iterate"
+    packed = False  # whether the rows hold packed words
 
     def __init__(self, groups: Sequence[Group], markers: Markers, n: int, alphabet: str) -> None:
         self.groups, self.markers, self.n, self.alphabet = groups, markers, n, alphabet
@@ -78,24 +81,41 @@ class Iterate:
         """Repair fresh words in place. After each round, yield the rows that took a step."""
         rows = np.arange(len(words), dtype=np.int64)
         for step in itertools.count():
-            if not (invalid := list(sort(self.groups, words, rows))):
+            invalid = list(sort(self.groups, words, rows))
+            if not invalid:
                 return
             if step == limits.STEPS:
                 raise _too_many_steps()
             for case, mine in invalid:
                 if isinstance(case, Group):
-                    word = spell(words[mine[:1]], self.alphabet)[0]
+                    word = spell(self._symbols(words[mine[:1]]), self.alphabet)[0]
                     raise faulty(case.plugin, f"no case covers the invalid word {word:.300}")
                 self._step(case, words, mine)
-            yield (rows := np.concatenate([mine for _, mine in invalid]))
+            rows = np.concatenate([mine for _, mine in invalid])
+            yield rows
 
     def _step(self, case: int, words: Symbols, rows: Numbers) -> None:
-        repair, markers = self.repairs[case], self.markers
-        picks, fits = repair.coder.kernel.compress(words, words, rows, *self._form(case))
+        repair = self.repairs[case]
+        picks, fits = repair.coder.kernel.compress(
+            words, words, rows, *self._form(case), self.packed
+        )
         if not fits.all():
             claim = f"a word of case {case + 1} is less likely than its model states"
             raise faulty(repair.plugin, f"{claim}. constrained.testing can find such a word.")
-        words[rows, -markers.length :] = markers.suffixes(case, picks)
+        self._mark(words, rows, self.markers.suffixes(case, picks))
+
+    def _symbols(self, words: Symbols) -> Symbols:
+        return words
+
+    def _mark(self, words: Symbols, rows: Numbers, suffixes: Numbers) -> None:
+        words[rows, -self.markers.length :] = suffixes
+
+    def _suffixes(self, words: Symbols, rows: Numbers) -> Symbols:
+        return words[rows, -self.markers.length :]
+
+    def _marked(self, words: Symbols) -> Flags:
+        """Which words are not fresh."""
+        return np.asarray(words[:, self.message_length :].any(axis=1))
 
     def _form(self, case: int) -> tuple[int, int, int, int]:
         return self.markers.q, self.n, self.markers.length, self.markers.picks[case]
@@ -109,20 +129,24 @@ class Iterate:
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
         """Turn codewords into fresh words, in place, and tell which words were codewords."""
         good = np.ones(len(words), np.bool_)
-        for _, invalid in sort(self.groups, words, np.flatnonzero(good)):
+        for _, invalid in sort(self.groups, words, np.arange(len(words), dtype=np.int64)):
             good[invalid] = False
-        rows = np.flatnonzero(good)
+        rows = np.flatnonzero(good & self._marked(words))
         for step in itertools.count():
-            cases, picks = self.markers.owners(words[rows, -self.markers.length :])
-            if not (marked := np.flatnonzero(cases != FRESH)).size:
+            cases, picks = self.markers.owners(self._suffixes(words, rows))
+            marked = np.flatnonzero(cases != FRESH)
+            if not marked.size:
                 break
             if step == limits.STEPS:
                 raise _too_many_steps()
             rows, cases, picks = rows[marked], cases[marked], picks[marked]
             good[rows] = False
             for case in np.flatnonzero(np.bincount(cases[cases >= 0])).tolist():
-                kernel, mine = self.repairs[case].coder.kernel, rows[chosen := cases == case]
-                exact = kernel.expand(words, words, mine, *self._form(case), picks[chosen])
+                chosen = cases == case
+                mine = rows[chosen]
+                exact = self.repairs[case].coder.kernel.expand(
+                    words, words, mine, *self._form(case), picks[chosen], self.packed
+                )
                 for cause, confirmed in sort(self.groups, words, mine[exact]):
                     good[confirmed] = cause == case
             rows = rows[good[rows]]

@@ -96,5 +96,7 @@ def dealt(needs: Sequence[Fraction], n: int, q: int, redundancy: int) -> Markers
     if sum(least) > room:
         return None
     for size in least:
-        spans.append([range(start, start := start + size * room // sum(least))])
+        stop = start + size * room // sum(least)
+        spans.append([range(start, stop)])
+        start = stop
     return Markers(q, length, redundancy, spans)

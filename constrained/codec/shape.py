@@ -21,11 +21,11 @@ class Shape:
     def __init__(self, coder: Coder, parts: Sequence[Part]) -> None:
         self.coder = coder
         self.width = self.message_length = int(coder.room).bit_length() - 1
-        self._unproven = [part for part in parts if part.own_test]  # the model is not their test
+        self.unproven = [part for part in parts if part.own_test]  # the model is not their test
 
     def encode(self, messages: Symbols) -> Symbols:
         words = self.coder.words_at(messages, 2)
-        for part in self._unproven:
+        for part in self.unproven:
             if not (valid := part.contains(words)).all():
                 word = spell(words[~valid], part.alphabet)[0]
                 raise faulty(part.name, f"its automaton accepts the invalid word {word:.300}")
@@ -36,4 +36,4 @@ class Shape:
         messages = np.empty((len(words), self.width), np.uint8)
         rows = np.arange(len(words), dtype=np.int64)
         _, good = self.coder.kernel.compress(words, messages, rows, 2, self.width, 0, 1)
-        return messages, good & all_contain(self._unproven, words)
+        return messages, good & all_contain(self.unproven, words)

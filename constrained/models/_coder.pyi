@@ -1,4 +1,4 @@
-from ..bits.arrays import Edges, Flags, Numbers, States, Symbols
+from ..bits.arrays import Edges, Flags, Numbers, Symbols
 
 class Kernel:
     n: int
@@ -12,6 +12,7 @@ class Kernel:
         length: int,
         lead: int,
         picks: int,
+        packed: bool = False,
     ) -> tuple[Numbers, Flags]: ...
     def expand(
         self,
@@ -23,6 +24,7 @@ class Kernel:
         lead: int,
         picks: int,
         pick: Numbers,
+        packed: bool = False,
     ) -> Flags: ...
     def width(self, word: Symbols) -> tuple[int, int]: ...
 
@@ -42,4 +44,4 @@ class CompositionKernel(Kernel):
     def __init__(self, counts: list[int]) -> None: ...
 
 class GraphKernel(Kernel):
-    def __init__(self, n: int, edges: Edges, successors: States) -> None: ...
+    def __init__(self, n: int, q: int, nodes: Edges) -> None: ...

@@ -79,7 +79,8 @@ cdef int require_table(const i32[:, ::1] table) except -1:
 
 
 cdef Py_ssize_t spread(
-    const i32[:, ::1] table, Py_ssize_t n, Py_ssize_t most, i32 *successors, i32 *states
+    const i32[:, ::1] table, Py_ssize_t n, Py_ssize_t most, i32 *successors, Py_ssize_t stride,
+    i32 *states,
 ) except -1:
     """Number the pairs (position, reachable state), in order, until there are more than `most`.
 
@@ -106,7 +107,7 @@ cdef Py_ssize_t spread(
                             states[total] = state
                         total += 1
                     if successors:
-                        successors[node * q + symbol] = latest[state]
+                        successors[node * stride + symbol] = latest[state]
             start, stop = stop, total
     return start
 
@@ -115,47 +116,66 @@ def measure(const i32[:, ::1] table, Py_ssize_t n, Py_ssize_t most):
     """Return the nodes that `unroll` would make, or some number above `most`."""
     require_table(table)
     require(0 < n < 1 << 24 and 0 <= most < 1 << 30 and table.shape[0] < 1 << 24)
-    return spread(table, n, most, NULL, NULL)
+    return spread(table, n, most, NULL, 0, NULL)
 
 
-def unroll(const i32[:, ::1] table, const u8[::1] accepts, Py_ssize_t n, bint shaping):
-    """Return the graph that is uniform over the accepted words, and their count. Start at state 1."""
-    cdef Py_ssize_t nodes = measure(table, n, 1 << 29), q = table.shape[1], node, symbol
-    require(nodes <= 1 << 29 and accepts.shape[0] == table.shape[0])
-    all_edges, all_successors = np.empty((nodes, q + 1), np.uint64), np.empty((nodes, q), np.int32)
-    cdef u64[:, ::1] edges = all_edges
-    cdef i32[:, ::1] successors = all_successors
+def unroll(
+    const i32[:, ::1] table, const u8[::1] accepts, Py_ssize_t n, bint shaping, u64[:, ::1] graph
+):
+    """Fill in the graph that is uniform over the accepted words, and return their count.
+
+    Words start at state 1. `graph` has a row for each node, as graph.py lays it out.
+    """
+    cdef Py_ssize_t nodes = graph.shape[0], size = graph.shape[1], q = table.shape[1], node, symbol
+    require(nodes * size < 1 << 30 and measure(table, n, nodes) == nodes)
+    require(2 * size >= 3 * q + 2 and accepts.shape[0] == table.shape[0])
     cdef i32[::1] states = np.empty(nodes + table.shape[0], np.int32)
     cdef i64[:, ::1] storage = np.empty((nodes, 2), np.int64)
     cdef Count *counts = <Count *>&storage[0, 0]
     cdef Count after[256]
+    cdef i32 *successors
     cdef i32 successor
-    spread(table, n, nodes, &successors[0, 0], &states[0])
+    spread(table, n, nodes, <i32 *>&graph[0, q + 1], 2 * size, &states[0])
     with nogil:
         for node in range(nodes - 1, -1, -1):
+            successors = <i32 *>&graph[node, q + 1]
             for symbol in range(q):
-                successor = successors[node, symbol]
+                successor = successors[symbol]
                 if successor < nodes:
                     after[symbol] = counts[successor]
+                    successors[symbol] = <i32>(successor * size)
                 else:
                     after[symbol].mantissa = <u64>(accepts[states[successor]] != 0) << (MANTISSA - 1)
                     after[symbol].exponent = 1 - MANTISSA
-                    successors[node, symbol] = 0
-            counts[node] = divide(after, q, shaping, &edges[node, 0])
-    return all_edges, all_successors, (counts[0].mantissa, counts[0].exponent)
+                    successors[symbol] = 0
+            counts[node] = divide(after, q, shaping, &graph[node, 0])
+    return counts[0].mantissa, counts[0].exponent
+
+
+cdef enum:
+    ABREAST = 6  # words whose lookups overlap
 
 
 def walk(const i32[:, ::1] table, const u8[:, ::1] words):
     """Return the state that each word ends in, from state 1."""
     require_table(table)
-    cdef Py_ssize_t total = words.shape[0], n = words.shape[1], first = 0, at, row
+    cdef Py_ssize_t total = words.shape[0], n = words.shape[1], first = 0, at
     require(total * n == 0 or largest(&words[0, 0], total * n) < table.shape[1])
-    result = np.ones(total, np.int32)
-    cdef i32[::1] states = result
+    result = np.empty(total, np.int32)
+    cdef i32[::1] ends = result
+    cdef const u32 *successors = <const u32 *>&table[0, 0]
+    cdef const u8 *word[ABREAST]
+    cdef size_t state[ABREAST]
+    cdef size_t q = table.shape[1]
+    cdef int i
     with nogil:
         while first < total:
+            for i in range(ABREAST):
+                word[i], state[i] = &words[min(first + i, total - 1), 0], 1
             for at in range(n):
-                for row in range(first, min(first + 8, total)):
-                    states[row] = table[states[row], words[row, at]]
-            first += 8
+                for i in range(ABREAST):
+                    state[i] = successors[state[i] * q + word[i][at]]
+            for i in range(ABREAST):
+                ends[min(first + i, total - 1)] = <i32>state[i]
+            first += ABREAST
     return result

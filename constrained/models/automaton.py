@@ -12,6 +12,7 @@ from ..bits.arrays import Flags, States, Symbols
 from ..errors import LimitError, ParameterError
 from ._coder import GraphKernel
 from ._graph import measure, unroll, walk
+from .graph import empty_nodes
 from .model import Coder
 from .states import explore
 
@@ -75,6 +76,7 @@ class Table(NamedTuple):
         return self
 
     def __and__(self, other: "Table") -> "Table":
+        limits.claim(passing=(self.successors.size + other.successors.size) * 72)
         left, right = self.successors.tolist(), other.successors.tolist()
 
         def successors(state: tuple[int, int]) -> list[Hashable]:
@@ -92,7 +94,8 @@ class Table(NamedTuple):
         """The position of the symbol that leads to the dead end, if one does."""
         state = 1
         for position, symbol in enumerate(word):
-            if not (state := self.successors[state, symbol]):
+            state = self.successors[state, symbol]
+            if not state:
                 return position
         return None
 
@@ -109,8 +112,9 @@ class Table(NamedTuple):
 
     def coder(self, shaping: bool) -> Coder:
         """The uniform model: to shape, of the accepted words; to compress, of the rejected ones."""
-        self.entries()
+        q = self.successors.shape[1]
+        count = self.entries() // q
+        nodes = empty_nodes(count, q, passing=20 * count)
         wanted = (self.accepts == shaping).view(np.uint8)
-        edges, successors, (mantissa, exponent) = unroll(self.successors, wanted, self.n, shaping)
-        room = mantissa * Fraction(2) ** exponent
-        return Coder(GraphKernel(self.n, edges, successors), room, "automaton")
+        mantissa, exponent = unroll(self.successors, wanted, self.n, shaping, nodes)
+        return Coder(GraphKernel(self.n, q, nodes), mantissa * Fraction(2) ** exponent, "automaton")

@@ -16,42 +16,58 @@ cdef class CompositionKernel(Kernel):
             self.full[symbol + 1] = self.full[symbol] + <u32>counts[symbol]
         self.memory = 4 * (self.q + 1)
 
-    cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        self.draw(lanes, count, base, False)
+    cdef void write(self, const Flight *flight) noexcept nogil:
+        if self.q == 4:
+            draw(flight, self.full, self.n, 4, False)
+        else:
+            draw(flight, self.full, self.n, self.q, False)
 
-    cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        self.draw(lanes, count, base, True)
+    cdef void read(self, const Flight *flight) noexcept nogil:
+        if self.q == 4:
+            draw(flight, self.full, self.n, 4, True)
+        else:
+            draw(flight, self.full, self.n, self.q, True)
 
-    cdef void draw(self, Lane *lanes, int count, const Base *base, bint reading) noexcept nogil:
-        cdef Lane *lane
-        cdef u32 *urn
-        cdef Py_ssize_t at
-        cdef u64 floor = base.floor, each, due, start, stop
-        cdef int q = self.q, i, symbol, other, size, half
-        for i in range(count):
-            memcpy(lanes[i].word - self.memory, self.full, self.memory)
-        for at in range(self.n):
-            each, due = (ONE - 1) // <u64>(self.n - at) + 1, 0
-            for i in range(count):
-                lane = &lanes[i]
-                urn = <u32 *>(lane.word - self.memory)
-                if reading:
-                    symbol, size = 0, q
-                    while size > 1:
-                        half = size // 2
-                        start = scale(lane.range, min(urn[symbol + half] * each, ONE))
-                        symbol += half & -<int>(start <= lane.low)
-                        size -= half
-                    lane.word[at] = <u8>symbol
-                else:
-                    symbol = lane.word[at]
-                start = scale(lane.range, min(urn[symbol] * each, ONE))
-                stop = scale(lane.range, min(urn[symbol + 1] * each, ONE))
-                if reading:
-                    due = take(lane, start, stop, floor, due)
-                else:
-                    due = put(lane, start, stop, floor, due)
-                if start < stop:  # or else the urn has no such symbol, and the lane fails
-                    for other in range(1, q + 1):
-                        urn[other] -= other > symbol
-            settle(lanes + count - 1, due, base, reading)
+
+cdef inline u64 urn_cut(u64 range, u32 below, u64 each) noexcept nogil:
+    return cut_at(range, min(below * each, ONE))
+
+
+cdef inlined draw(
+    const Flight *flight, const u32 *full, Py_ssize_t n, int q, bint reading
+) noexcept nogil:
+    cdef Due due = Due(flight.due, 0, flight.base.floor)
+    cdef Lane *lane
+    cdef u32 *urn
+    cdef Py_ssize_t at, i
+    cdef u64 each, start, stop, cut
+    cdef int symbol, other, size, half
+    for i in range(flight.count):
+        memcpy(word_of(&flight.lanes[i], flight) - 4 * (q + 1), full, 4 * (q + 1))
+    for at in range(n):
+        each = (ONE - 1) // <u64>(n - at) + 1
+        if not reading:
+            fetch(flight, at)
+        for i in range(flight.count):
+            lane = &flight.lanes[i]
+            urn = <u32 *>word_of(lane, flight) - (q + 1)
+            if reading:
+                symbol, size, start, stop = 0, q, 0, lane.range
+                while size > 1:
+                    half = size // 2
+                    cut = urn_cut(lane.range, urn[symbol + half], each)
+                    symbol += half & -<int>keep_part(lane.low, cut, &start, &stop, 1)
+                    size -= half
+                take(lane, start, stop, &due)
+                lane.held[at % 8] = <u8>symbol
+            else:
+                symbol = lane.held[at % 8]
+                start = urn_cut(lane.range, urn[symbol], each)
+                stop = urn_cut(lane.range, urn[symbol + 1], each)
+                put(lane, start, stop, &due)
+            if start < stop:  # or else the urn has no such symbol, and the lane fails
+                for other in range(1, q + 1):
+                    urn[other] -= other > symbol
+        settle(&due, &flight.base, reading)
+        if reading:
+            flush(flight, at, n)

@@ -9,7 +9,7 @@ cdef class CountingKernel(Kernel):
 
     cdef const u64[::1] counts
     cdef u8 member[256]
-    cdef u8 rank[256]  # of a symbol, in its side
+    cdef const u64 *edge[256]  # of a symbol, among those of its side
     cdef u8 symbol[2][256]
     cdef u64 size[2]
     cdef u64 even[2][257]
@@ -22,7 +22,7 @@ cdef class CountingKernel(Kernel):
         for symbol in range(members.shape[0]):
             side = not members[symbol]
             self.member[symbol] = not side
-            self.rank[symbol] = <u8>self.size[side]
+            self.edge[symbol] = &self.even[side][self.size[side]]
             self.symbol[side][self.size[side]] = symbol
             self.size[side] += 1
         require(self.size[0] and self.size[1])
@@ -31,70 +31,184 @@ cdef class CountingKernel(Kernel):
                 self.even[side][i] = ratio(i, self.size[side])
         self.counts, self.n, self.q = counts, counts.shape[0] - 2, <int>members.shape[0]
 
-    cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        cdef u64 due = 0
+    cdef void write(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Lane *lane
-        cdef Py_ssize_t n = self.n, at
-        cdef u64 floor = base.floor, each, cut, other
-        cdef const u64 *edge
+        cdef Py_ssize_t n = self.n, at, i
+        cdef const u8 *word
         cdef u32 total
-        cdef u8 symbol
-        cdef int i
-        for i in range(count):
-            total, lane = 0, &lanes[i]
+        for i in range(flight.count):
+            lane = &flight.lanes[i]
+            total, word = 0, word_of(lane, flight)
             if self.q == 2:
-                for at in range(n):
-                    total += lane.word[at]
+                total = sum_bits(word, n)
                 total = total if self.member[1] else <u32>n - total
             else:
                 for at in range(n):
-                    total += self.member[lane.word[at]]
+                    total += self.member[word[at]]
             lane.state = total
-            due = put_choice(lane, &self.counts[total], floor, due)
-        settle(lanes + count - 1, due, base, False)
-        for at in range(n):
-            each, due = (ONE - 1) // <u64>(n - at) + 1, 0
-            for i in range(count):
-                lane = &lanes[i]
-                other = <u64>self.member[lane.word[at]] - 1  # all ones for side 1
-                cut = scale(lane.range, min(lane.state * each, ONE))
-                lane.state += ~other
-                due = put(lane, cut & other, cut + (lane.range - cut & other), floor, due)
-            settle(lanes + count - 1, due, base, False)
-            if self.q > 2:
-                due = 0
-                for i in range(count):
-                    symbol = lanes[i].word[at]
-                    edge = &self.even[not self.member[symbol]][self.rank[symbol]]
-                    due = put_choice(&lanes[i], edge, floor, due)
-                settle(lanes + count - 1, due, base, False)
+            put_choice(lane, &self.counts[total], &due)
+        settle(&due, &flight.base, False)
+        if self.q == 2:
+            code_bits(flight, n, self.symbol[0][0], False)
+        else:
+            self.write_symbols(flight)
 
-    cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        cdef u64 due = 0
+    cdef void read(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
+        cdef Py_ssize_t i
+        for i in range(flight.count):
+            flight.lanes[i].state = take_choice(&flight.lanes[i], &self.counts[0], self.n + 1, &due)
+        settle(&due, &flight.base, True)
+        if self.q == 2:
+            code_bits(flight, self.n, self.symbol[0][0], True)
+        else:
+            self.read_symbols(flight)
+
+    cdef void write_symbols(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Lane *lane
-        cdef Py_ssize_t n = self.n, at
-        cdef u64 floor = base.floor, each, cut, other, side, rank
-        cdef u64 flip = self.symbol[0][0] if self.q == 2 else 0
-        cdef int i
-        for i in range(count):
-            lanes[i].state = find(&lanes[i], &self.counts[0], n + 1)
-            due = take_choice(&lanes[i], &self.counts[lanes[i].state], floor, due)
-        settle(lanes + count - 1, due, base, True)
-        for at in range(n):
-            each, due = (ONE - 1) // <u64>(n - at) + 1, 0
-            for i in range(count):
-                lane = &lanes[i]
-                cut = scale(lane.range, min(lane.state * each, ONE))
-                other = -<u64>(lane.low >= cut)
-                lane.state += ~other
-                due = take(lane, cut & other, cut + (lane.range - cut & other), floor, due)
-                lane.word[at] = <u8>(-other ^ flip)
-            settle(lanes + count - 1, due, base, True)
-            if self.q > 2:
-                due = 0
-                for i in range(count):
-                    side = lanes[i].word[at]
-                    rank = find(&lanes[i], self.even[side], self.size[side])
-                    due = take_choice(&lanes[i], &self.even[side][rank], floor, due)
-                    lanes[i].word[at] = self.symbol[side][rank]
-                settle(lanes + count - 1, due, base, True)
+        cdef Lane *end = flight.lanes + flight.count
+        cdef Py_ssize_t at
+        cdef u64 left, each, low, span, wanted
+        for at in range(self.n):
+            left, lane = self.n - at, flight.lanes
+            each = twice_each(left)
+            fetch(flight, at)
+            while lane < end:
+                low, span, wanted = 0, lane.range, lane.state
+                put_side(
+                    &low, &span, &wanted, class_cut(span, wanted, left, each),
+                    self.member[lane.held[at % 8]],
+                )
+                put(lane, low, low + span, &due)
+                lane.state, lane = <u32>wanted, lane + 1
+            settle(&due, &flight.base, False)
+            lane = flight.lanes
+            while lane < end:
+                put_choice(lane, self.edge[lane.held[at % 8]], &due)
+                lane += 1
+            settle(&due, &flight.base, False)
+
+    cdef void read_symbols(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
+        cdef Lane *lane
+        cdef Lane *end = flight.lanes + flight.count
+        cdef Py_ssize_t at
+        cdef u64 left, each, start, stop, side, rank
+        cdef bint halves = self.size[0] == self.size[1] == 2
+        for at in range(self.n):
+            left, lane = self.n - at, flight.lanes
+            each = twice_each(left)
+            while lane < end:
+                start, stop = 0, lane.range
+                side = keep_part(lane.low, class_cut(stop, lane.state, left, each), &start, &stop, 1)
+                take(lane, start, stop, &due)
+                lane.state += <u32>side - 1
+                lane.held[at % 8] = <u8>side
+                lane += 1
+            settle(&due, &flight.base, True)
+            lane = flight.lanes
+            while lane < end:
+                side = lane.held[at % 8]
+                if halves:  # as for GC content
+                    start, stop = 0, lane.range
+                    rank = keep_part(lane.low, stop // 2, &start, &stop, 1)
+                    take(lane, start, stop, &due)
+                else:
+                    rank = take_choice(lane, self.even[side], self.size[side], &due)
+                lane.held[at % 8] = self.symbol[side][rank]
+                lane += 1
+            settle(&due, &flight.base, True)
+            flush(flight, at, self.n)
+
+
+cdef inline u32 sum_bits(const u8 *word, Py_ssize_t n) noexcept nogil:
+    cdef u64 total = 0
+    cdef Py_ssize_t at
+    for at in range(n // 32):
+        total += (
+            load(word + 32 * at, 8) + load(word + 32 * at + 8, 8)
+            + load(word + 32 * at + 16, 8) + load(word + 32 * at + 24, 8)
+        ) * BYTES >> 56
+    for at in range(n // 32 * 32, n):
+        total += word[at]
+    return <u32>total
+
+
+cdef inline u64 twice_each(u64 left) noexcept nogil:
+    return 2 * ((ONE - 1) // left + 1)
+
+
+cdef inline u64 class_cut(u64 range, u64 wanted, u64 left, u64 each) noexcept nogil:
+    """The class's part of the range, if it must fill `wanted` of the positions that are left."""
+    return range if seldom(wanted == left) else upper(range, wanted * each)
+
+
+# At q=2 a step is so little work that fetching a lane would cost more. So two lanes at a time stay
+# in registers for a stretch of positions, and move their windows as they go.
+
+cdef enum:
+    STRETCH = 1024
+
+
+cdef inlined code_bit(
+    Lane *lane, const Base *base, u64 *low, u64 *range, u64 *wanted, u8 *place, u64 left, u64 each,
+    u64 floor, bint reading,
+) noexcept nogil:
+    cdef u64 cut = class_cut(range[0], wanted[0], left, each)
+    if reading:
+        place[0] = take_side(low, range, wanted, cut)
+        if seldom(range[0] < floor):
+            shift_in(lane, base, low, range)
+    else:
+        put_side(low, range, wanted, cut, place[0])
+        if seldom(range[0] < floor):
+            shift_out(lane, base, low, range)
+
+
+cdef inlined code_pair(
+    Lane *one, Lane *two, const Flight *flight, const u64 *eaches, Py_ssize_t n, Py_ssize_t start,
+    Py_ssize_t stop, bint reading,
+) noexcept nogil:
+    cdef const Base *base = &flight.base
+    cdef u64 low1 = one.low, range1 = one.range, wanted1 = one.state, floor = base.floor
+    cdef u64 low2 = two.low, range2 = two.range, wanted2 = two.state, left = n - start
+    cdef u8 *place = word_of(one, flight) + start
+    cdef Py_ssize_t gap = <u8 *>two.limbs - <u8 *>one.limbs
+    while left > <u64>(n - stop):
+        code_bit(one, base, &low1, &range1, &wanted1, place, left, eaches[0], floor, reading)
+        code_bit(two, base, &low2, &range2, &wanted2, place + gap, left, eaches[0], floor, reading)
+        left, place, eaches = left - 1, place + 1, eaches + 1
+    one.low, one.range, one.state = low1, range1, <u32>wanted1
+    two.low, two.range, two.state = low2, range2, <u32>wanted2
+
+
+cdef inline void flip(u8 *word, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t at
+    for at in range(n):
+        word[at] ^= 1
+
+
+cdef inlined code_bits(const Flight *flight, Py_ssize_t n, u8 member, bint reading) noexcept nogil:
+    """Code binary words whose class is the symbol `member`."""
+    cdef u64 eaches[STRETCH]
+    cdef Py_ssize_t start = 0, stop, i
+    cdef Lane *lanes = flight.lanes
+    if flight.count % 2:  # the spare lane makes up the last pair
+        lanes[flight.count].low = lanes[flight.count].state = 0
+        lanes[flight.count].range = ONE
+        memset(word_of(&lanes[flight.count], flight), 0, n)
+    if not member and not reading:
+        for i in range(flight.count):
+            flip(word_of(&lanes[i], flight), n)
+    while start < n:
+        stop = min(start + STRETCH, n)
+        for i in range(start, stop):
+            eaches[i - start] = twice_each(n - i)
+        for i in range(0, flight.count, 2):
+            code_pair(&lanes[i], &lanes[i + 1], flight, eaches, n, start, stop, reading)
+        start = stop
+    if not member and reading:
+        for i in range(flight.count):
+            flip(word_of(&lanes[i], flight), n)

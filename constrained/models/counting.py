@@ -7,6 +7,7 @@ from fractions import Fraction
 import attrs
 import numpy as np
 
+from .. import limits
 from ..bits.arrays import Edges, Numbers
 from ..errors import ParameterError
 from ._coder import CountingKernel
@@ -28,6 +29,7 @@ class Counting(Model):
         counts = self.counts if isinstance(self.counts, np.ndarray) else np.array([*self.counts])
         if counts.size and (counts.dtype.kind not in "iu" or counts.ndim != 1):
             raise ParameterError("counts must be whole numbers")
+        limits.claim(kept=32 * n, passing=200 * n)
         allowed = np.zeros(n + 1, np.bool_)
         allowed[counts[(counts >= 0) & (counts <= n)].astype(np.int64)] = True
         inside, outside = len(symbols), q - len(symbols)
@@ -47,8 +49,9 @@ def shaper_of(model: Counting, n: int, q: int) -> Coder:
 @functools.lru_cache(4)  # the cases of one constraint often differ in their symbols alone
 def _first_step(allowed: bytes, inside: int, outside: int, shaping: bool) -> tuple[Edges, Fraction]:
     counts = _binomials(len(allowed) - 1, inside, outside).copy()
-    counts[:, 0] += not shaping
-    counts[:, 0] *= np.frombuffer(allowed, np.bool_)
+    if not shaping:
+        counts[:, 0] += 1  # they were rounded down
+    counts[~np.frombuffer(allowed, np.bool_), 0] = 0
     edges, (mantissa, exponent) = split(counts, shaping)
     edges.flags.writeable = False
     return edges, mantissa * Fraction(2) ** exponent

@@ -1,10 +1,14 @@
 # The kernel of memoryless.py.
 
+cdef enum:
+    GUESS_BITS = 12
+
 cdef struct Blocks:  # the choices when `size` symbols make one step
     int size
     u64 edges[257]
     u8 value[256]  # of each choice: its symbols, read as a number
     u8 choice[256]  # of each value
+    u8 symbols[256][8]  # of each value
     u8 guess[1 << GUESS_BITS]  # the choice at evenly spaced points
 
 
@@ -18,6 +22,7 @@ cdef int fill(Blocks *blocks, q, size, const u64[::1] edges, const u8[::1] value
     for i in range(count):
         blocks.value[i] = values[i]
         blocks.choice[values[i]] = <u8>i
+        scatter(blocks.symbols[i], blocks.size, q, i)
     for i in range(1 << GUESS_BITS):
         while edges[choice + 1] <= <u64>i << (63 - GUESS_BITS):
             choice += 1
@@ -26,57 +31,89 @@ cdef int fill(Blocks *blocks, q, size, const u64[::1] edges, const u8[::1] value
 
 
 cdef class MemorylessKernel(Kernel):
-    """Takes several symbols a step while that many are left, and then one at a time."""
+    """Takes several symbols a step while that many are left, and then one at a time.
+
+    A lane has a byte for each step, so a packed word is often ready as it is.
+    """
 
     cdef Blocks several, single
+    cdef Py_ssize_t blocks, singles
 
     def __cinit__(self, Py_ssize_t n, int q, several, single):
-        require(2 <= q <= 256 and single[0] == 1)
+        require(n > 0 and 2 <= q <= 256 and single[0] == 1)
         fill(&self.several, q, several[0], several[1], several[2])
         fill(&self.single, q, single[0], single[1], single[2])
         self.n, self.q = n, q
+        self.blocks, self.singles = n // self.several.size, n % self.several.size
+        self.memory = n - self.blocks + 8  # so that steps can become symbols in place
 
-    cdef void write(self, Lane *lanes, int count, const Base *base) noexcept nogil:
-        cdef const Blocks *blocks
-        cdef u64 due
-        cdef Py_ssize_t at = 0
-        cdef u64 q = self.q, floor = base.floor, value
-        cdef int i, size
-        while at < self.n:
-            blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size, due = blocks.size, 0
-            for i in range(count):
-                if size == 8:  # with constants, the compiler makes this one product
-                    value = gather(lanes[i].word + at, 8, 2)
-                elif size == 4 and q == 4:
-                    value = gather(lanes[i].word + at, 4, 4)
-                else:
-                    value = gather(lanes[i].word + at, size, q)
-                due = put_choice(&lanes[i], blocks.edges + blocks.choice[value], floor, due)
-            settle(lanes + count - 1, due, base, False)
-            at += size
+    cdef bint load_word(self, u8 *steps, const u8 *word, int bits) noexcept nogil:
+        cdef Py_ssize_t blocks = self.blocks, i
+        cdef int size = self.several.size, q = self.q
+        if size * bits == 8 and q == 1 << bits:
+            memcpy(steps, word, blocks)
+            unpack_row(steps + blocks, word + blocks, self.singles, bits)
+            return True
+        if not Kernel.load_word(self, steps, word, bits):
+            return False
+        if size == 8 or (size == 4 and q == 4):
+            pack_row(steps, steps, blocks * size, 8 // size)
+        else:
+            for i in range(blocks):
+                steps[i] = <u8>gather(steps + i * size, size, q)
+        for i in range(self.singles):
+            steps[blocks + i] = steps[blocks * size + i]
+        return True
 
-    cdef void read(self, Lane *lanes, int count, const Base *base) noexcept nogil:
+    cdef void store_word(self, u8 *word, u8 *steps, int bits) noexcept nogil:
+        cdef Py_ssize_t blocks = self.blocks, i
+        cdef int size = self.several.size
+        if size * bits == 8 and self.q == 1 << bits:
+            memcpy(word, steps, blocks)
+            pack_row(word + blocks, steps + blocks, self.singles, bits)
+            return
+        cdef u8 *symbols = steps - self.memory
+        for i in range(blocks):
+            memcpy(symbols + i * size, self.several.symbols[steps[i]], 8)
+        memmove(symbols + blocks * size, steps + blocks, self.singles)
+        pack_row(word, symbols, self.n, bits)
+
+    cdef void write(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef const Blocks *blocks
-        cdef u64 due
         cdef Lane *lane
-        cdef Py_ssize_t at = 0
-        cdef u64 q = self.q, floor = base.floor, choice, stop
-        cdef int i, size
-        while at < self.n:
-            blocks = &self.several if at + self.several.size <= self.n else &self.single
-            size, due = blocks.size, 0
-            for i in range(count):
-                lane = &lanes[i]
-                choice = blocks.guess[lane.low // ((lane.range >> GUESS_BITS) + 1)]  # or later
-                stop = scale(lane.range, blocks.edges[choice + 1])
-                while stop <= lane.low:
+        cdef Lane *end = flight.lanes + flight.count
+        cdef Py_ssize_t at
+        for at in range(self.blocks + self.singles):
+            blocks, lane = &self.several if at < self.blocks else &self.single, flight.lanes
+            fetch(flight, at)
+            while lane < end:
+                put_choice(lane, blocks.edges + blocks.choice[lane.held[at % 8]], &due)
+                lane += 1
+            settle(&due, &flight.base, False)
+
+    cdef void read(self, const Flight *flight) noexcept nogil:
+        cdef Due due = Due(flight.due, 0, flight.base.floor)
+        cdef const Blocks *blocks
+        cdef Lane *lane
+        cdef Lane *end = flight.lanes + flight.count
+        cdef Py_ssize_t at
+        cdef u64 choice, stop
+        cdef double points = (1 << GUESS_BITS) - 0.01  # so that rounding never makes a guess late
+        for at in range(self.blocks + self.singles):
+            blocks, lane = &self.several if at < self.blocks else &self.single, flight.lanes
+            while lane < end:  # apart from the rest, so that a wrong guess wastes no division
+                lane.state = blocks.guess[<int>(points * <i64>lane.low / <i64>(lane.range - 1))]
+                lane += 1
+            lane = flight.lanes
+            while lane < end:
+                choice = lane.state
+                stop = cut_at(lane.range, blocks.edges[choice + 1])
+                while seldom(stop <= lane.low):
                     choice += 1
-                    stop = scale(lane.range, blocks.edges[choice + 1])
-                due = take(lane, scale(lane.range, blocks.edges[choice]), stop, floor, due)
-                if size == 8:
-                    scatter(lane.word + at, 8, 2, blocks.value[choice])
-                else:
-                    scatter(lane.word + at, size, q, blocks.value[choice])
-            settle(lanes + count - 1, due, base, True)
-            at += size
+                    stop = cut_at(lane.range, blocks.edges[choice + 1])
+                take(lane, cut_at(lane.range, blocks.edges[choice]), stop, &due)
+                lane.held[at % 8] = blocks.value[choice]
+                lane += 1
+            settle(&due, &flight.base, True)
+            flush(flight, at, self.blocks + self.singles)

@@ -46,7 +46,8 @@ class Memoryless(Model):
         def blocks(size: int) -> tuple[int, Edges, Symbols]:
             choices = list(itertools.product(order, repeat=size))
             edges = edges_of([math.prod(weights[s] for s in choice) for choice in choices])
-            return size, edges, (np.array(choices) @ q ** np.arange(size)[::-1]).astype(np.uint8)
+            powers = q ** np.arange(size, dtype=np.int64)[::-1]
+            return size, edges, (np.array(choices, np.int64) @ powers).astype(np.uint8)
 
         least *= after_rounding(rarest**size, n // size + n % size)
         return Coder(MemorylessKernel(n, q, blocks(size), blocks(1)), q**n / least, "memoryless")

@@ -12,6 +12,7 @@ from ..bits.arrays import Edges, Symbols
 from ..errors import ParameterError
 from ..limits import whole
 from ._coder import GraphKernel, Kernel
+from .graph import empty_nodes, fill_nodes
 from .states import explore
 
 ONE = 1 << 63
@@ -74,13 +75,14 @@ class Model:
             return [(self.step(*state, s),) if odds(*state)[s] else None for s in range(q)]
 
         states, table = explore((self.start,), successors, n - 1, q)
+        nodes = empty_nodes(len(states), q, passing=len(states) * (200 + 64 * q))
         rows = [odds(*state) for state in states]
         rarest = min(Fraction(min(filter(None, row)), sum(row)) for row in rows)
         least = self.least(n)
         if not isinstance(least, int | Fraction) or not 0 < least <= 1:
             raise ParameterError(f"least(n) must be a Fraction in (0, 1], not {least!r}")
-        edges = np.array([edges_of(row) for row in rows])
-        kernel = GraphKernel(n, edges, np.maximum(table[1:] - 1, 0))
+        fill_nodes(nodes, np.array([edges_of(row) for row in rows]), np.maximum(table[1:] - 1, 0))
+        kernel = GraphKernel(n, q, nodes)
         return Coder(kernel, 1 / (least * after_rounding(rarest, n)), type(self).__name__)
 
 

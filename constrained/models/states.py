@@ -21,7 +21,7 @@ def explore(
     rows: dict[Hashable, int] = {None: 0, start: 1}
     states: list[Any] = [start]
     table = [0] * q
-    done, most = 0, limits.TRANSITIONS // q
+    done, claimed, most = 0, 0, limits.TRANSITIONS // q
     for _ in range(depth):
         layer, done = states[done:], len(states)
         if not layer:
@@ -38,5 +38,9 @@ def explore(
                     f"the automaton has at least {len(states):,} states, "
                     f"and the limit is {most:,} for {q} symbols"
                 )
+            if len(states) >= claimed:
+                claimed = len(states) + 1024
+                limits.claim(passing=claimed * (320 + 16 * q))
     table += [0] * (q * (len(states) - done))
+    limits.claim(kept=4 * len(table))
     return states, np.array(table, np.int32).reshape(-1, q)

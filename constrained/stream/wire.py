@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..bits._symbols import cut, pack, rebase, splice, unpack
+from ..bits._symbols import cut, pack, rebase, splice, unpack, write_lines
 from ..bits.arrays import Flags, Packed
 from ..codec.codec import Codec, core_of
 from ..codec.packed import PackedCodec
@@ -72,8 +72,7 @@ class Layout:
     def messages(self, frame: bytes, words: int) -> Packed:
         codec, packed = self.codec, self._packed
         if self._whole_bits:
-            spare = bytes(words * self._message_bits > 8 * len(frame))
-            return cut(frame + spare, words, self._message_bits, packed.width)
+            return cut(frame, words, self._message_bits, packed.width)
         block, size = block_for(codec.message_radix)
         blocks = np.frombuffer(frame, np.uint8).reshape(-1, block)
         digits = np.zeros(words * codec.message_length, np.uint8)
@@ -86,6 +85,8 @@ class Layout:
         packed.encode(rows)
         if not self.text:
             return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
+        if codec.alphabet.isascii():
+            return write_lines(rows, packed.symbol_bits, codec.n, codec.alphabet.encode())
         batches = (
             unpack(rows[s], packed.symbol_bits, codec.n) for s in core_of(codec).slices(len(rows))
         )

@@ -65,6 +65,7 @@ def test_the_keystream_is_splitmix64():
 KERNEL = Counting([1], [2])._compile(4, 2).kernel
 WORD, ROW = np.array([[0, 1, 1, 0]], np.uint8), np.zeros(1, np.int64)
 TABLE = np.array([[0, 0], [1, 1]], np.int32)
+NODES = np.zeros((4, 4), np.uint64)
 
 
 def edges(*values):
@@ -92,13 +93,18 @@ def edges(*values):
         lambda: _coder.Kernel().compress(WORD[:, :0], WORD.copy(), ROW, 2, 4, 0, 1),
         lambda: _coder.CountingKernel(edges(0, ONE, 5, ONE), WORD[0, :2]),
         lambda: _coder.CountingKernel(edges(0, 5, ONE), WORD[0, 1:3]),
-        lambda: _coder.GraphKernel(4, edges([0, 5, ONE]), TABLE[1:]),
-        lambda: _coder.GraphKernel(4, edges([0, 5, 9]), TABLE[:1]),
+        lambda: _coder.GraphKernel(4, 2, edges([0, 5, ONE, 4])),
+        lambda: _coder.GraphKernel(4, 2, edges([0, 5, ONE, 1], [0, 5, ONE, 0])),
+        lambda: _coder.GraphKernel(4, 3, edges([0, 5, 9, ONE, 1, 0], [0, 5, 9, ONE, 0, 0])),
+        lambda: _coder.GraphKernel(4, 3, edges([0, 5, 9, ONE, 0])),
+        lambda: _coder.GraphKernel(4, 2, edges([0, 5, 9, 0])),
         lambda: _coder.MemorylessKernel(4, 2, *[(1, edges(0, 5, ONE), WORD[0, 1:3])] * 2),
         lambda: _graph.walk(TABLE, WORD + 1),
         lambda: _graph.walk(TABLE - 1, WORD),
-        lambda: _graph.unroll(TABLE + 1, WORD[0, :2], 4, True),
-        lambda: _graph.unroll(TABLE, WORD[0], 4, True),
+        lambda: _graph.unroll(TABLE + 1, WORD[0, :2], 4, True, NODES),
+        lambda: _graph.unroll(TABLE, WORD[0, :2], 4, True, NODES[:3]),
+        lambda: _graph.unroll(TABLE, WORD[0, :2], 4, True, NODES[:, :3].copy()),
+        lambda: _graph.unroll(TABLE, WORD[0], 4, True, NODES),
         lambda: _graph.split(np.array([[1, 0]]), True),
         lambda: _symbols.pack(WORD, 8, 3),
         lambda: _symbols.unpack(WORD, 8, 5),

@@ -1,0 +1,118 @@
+# Between a byte a symbol and a few bits a symbol. Eight symbols make `bits` whole bytes.
+
+cdef u8 SPREAD[2][256][8]  # the symbols in each byte, at one bit and at two bits a symbol
+
+
+cdef void fill_spread() noexcept:
+    cdef int value
+    for value in range(256):
+        scatter(SPREAD[0][value], 8, 2, value)
+        scatter(SPREAD[1][value], 4, 4, value)
+
+
+fill_spread()
+
+
+cdef inline u64 squeezed(u64 x, int bits) noexcept nogil:
+    """The eight bytes of x, cut to `bits` each and moved up against its top."""
+    x = (x & 0xFF00FF00FF00FF00ULL) >> (8 - bits) | x & 0x00FF00FF00FF00FFULL
+    x = (x & 0xFFFF0000FFFF0000ULL) >> (16 - 2 * bits) | x & 0x0000FFFF0000FFFFULL
+    return (x >> 32 << 4 * bits | <u32>x) << (64 - 8 * bits)
+
+
+cdef inline u64 stretched(u64 x, int bits) noexcept nogil:
+    """The inverse of `squeezed`. What lies below the eight symbols does not matter."""
+    cdef u64 one = (1ULL << bits) - 1, two = (1ULL << 2 * bits) - 1, four = (1ULL << 4 * bits) - 1
+    one *= 0x0001000100010001ULL
+    two *= 0x0000000100000001ULL
+    x = x >> (64 - 4 * bits) << 32 | x >> (64 - 8 * bits) & four
+    x = (x >> 2 * bits & two) << 16 | x & two
+    return (x >> bits & one) << 8 | x & one
+
+
+cdef void pack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcept nogil:
+    """Write n symbols at `bits` each, and end the last byte with zeros."""
+    cdef Py_ssize_t size = (n * bits + 7) // 8, done = 0, filled = 0
+    cdef u64 held = 0
+    cdef int spare = 0
+    if bits == 8:
+        memcpy(target, source, n)
+        return
+    if bits == 1:
+        while done + 8 <= n:
+            target[filled] = <u8>gather(source + done, 8, 2)
+            done, filled = done + 8, filled + 1
+    elif bits == 2:
+        while done + 8 <= n:
+            held = load(source + done, 8) * 0x40100401ULL
+            target[filled], target[filled + 1] = <u8>(held >> 24), <u8>(held >> 56)
+            done, filled = done + 8, filled + 2
+    else:
+        while filled + 8 <= size and done + 8 <= n:
+            store_big(target + filled, squeezed(load_big(source + done), bits))
+            done, filled = done + 8, filled + bits
+    while done < n:
+        held = held << bits | source[done]
+        done, spare = done + 1, spare + bits
+        if spare >= 8:
+            spare -= 8
+            target[filled] = <u8>(held >> spare)
+            filled += 1
+    if spare:
+        target[filled] = <u8>(held << (8 - spare))
+
+
+cdef void unpack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcept nogil:
+    """The inverse of `pack_row`."""
+    cdef Py_ssize_t size = (n * bits + 7) // 8, done = 0, used = 0
+    cdef u64 held = 0
+    cdef int spare = 0
+    if bits == 8:
+        memcpy(target, source, n)
+        return
+    if bits == 1:
+        while done + 8 <= n:
+            memcpy(target + done, SPREAD[0][source[used]], 8)
+            done, used = done + 8, used + 1
+    elif bits == 2:
+        while done + 8 <= n:
+            memcpy(target + done, SPREAD[1][source[used]], 4)
+            memcpy(target + done + 4, SPREAD[1][source[used + 1]], 4)
+            done, used = done + 8, used + 2
+    else:
+        while used + 8 <= size and done + 8 <= n:
+            store_big(target + done, stretched(load_big(source + used), bits))
+            done, used = done + 8, used + bits
+    while done < n:
+        if spare < bits:
+            held = held << 8 | source[used]
+            used, spare = used + 1, spare + 8
+        spare -= bits
+        target[done] = held >> spare & ((1 << bits) - 1)
+        done += 1
+
+
+def pack(const u8[:, ::1] symbols, int bits, Py_ssize_t width):
+    """Return each row at `bits` a symbol, filled up with zeros to `width` bytes."""
+    cdef Py_ssize_t n = symbols.shape[1], size = (n * bits + 7) // 8, row
+    require(1 <= bits <= 8 and size <= width)
+    result = np.empty((symbols.shape[0], width), np.uint8)
+    cdef u8[:, ::1] rows = result
+    with nogil:
+        for row in range(symbols.shape[0]):
+            pack_row(&rows[row, 0], &symbols[row, 0], n, bits)
+            if size < width:
+                memset(&rows[row, size], 0, width - size)
+    return result
+
+
+def unpack(const u8[:, ::1] rows, int bits, Py_ssize_t n):
+    """Return the first n symbols of each packed row."""
+    cdef Py_ssize_t row
+    require(1 <= bits <= 8 and 0 <= n <= 8 * rows.shape[1] // bits)
+    result = np.empty((rows.shape[0], n), np.uint8)
+    cdef u8[:, ::1] symbols = result
+    with nogil:
+        for row in range(rows.shape[0]):
+            unpack_row(&symbols[row, 0], &rows[row, 0], n, bits)
+    return result
