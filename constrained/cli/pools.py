@@ -1,17 +1,20 @@
-"""The arguments and summaries of pools, for `encode` and `decode`."""
+"""The arguments and summaries of pools, for `encode`, `decode` and `info`."""
 
 import argparse
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from ..codec.codec import Codec
 from ..constraints import values
 from ..errors import ParameterError
-from .terminal import progress
+from ..sequences.suffixes import FORMATS, SUFFIXES
+from .terminal import stages
 
-FORMATS = ("fasta",)
-SUFFIXES = {".fasta": "fasta", ".fa": "fasta", ".fna": "fasta"}
+if TYPE_CHECKING:
+    from ..pool import Recovery, Summary
+
+__all__ = ["FORMATS", "SUFFIXES"]
 
 
 def add_primers(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -20,14 +23,30 @@ def add_primers(parser: argparse.ArgumentParser, purpose: str) -> None:
     )
 
 
-def add_order(parser: argparse.ArgumentParser) -> None:
+def add_amount(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--repair", metavar="SHARE", help="extra oligos, to survive loss (0.1)")
+    parser.add_argument("--oligos", type=int, metavar="N", help="fill an order of N with repair")
     add_primers(parser, "flank each oligo with FWD and the reverse complement of REV")
 
 
+def add_order(parser: argparse.ArgumentParser) -> None:
+    add_amount(parser)
+    parser.add_argument("--name", metavar="PREFIX", help="what comes before each oligo's number")
+
+
+def amount(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of a pool that were given."""
+    repair = values.read(options.repair, Fraction) if options.repair else None
+    given = {"repair": repair, "oligos": options.oligos, "primers": options.primers}
+    return {key: value for key, value in given.items() if value is not None}
+
+
 def refuse_order(options: argparse.Namespace) -> None:
-    if options.repair or options.primers:
-        raise ParameterError("--repair and --primers need --format fasta")
+    if amount(options) or options.name is not None:
+        raise ParameterError(
+            "--repair, --oligos, --primers and --name are for a pool: "
+            "add --format fasta, csv, tsv or xlsx"
+        )
 
 
 def write(
@@ -36,12 +55,14 @@ def write(
     """Write the pool, and return its summary."""
     from .. import pool
 
-    repair = {"repair": values.read(options.repair, Fraction)} if options.repair else {}
-    with progress(output, "write", options.quiet or output.isatty()) as watched:
-        summary = pool.write(
-            file, watched, codec, primers=options.primers, threads=options.threads, **repair
-        )
-    flanked = f" ({codec.n} between the primers)" if summary.length != codec.n else ""
+    settings = amount(options) | {"threads": options.threads, "name": options.name or ""}
+    with stages(options.quiet) as show:
+        summary = pool.write(file, output, codec, format=format, on_progress=show, **settings)
+    return _written(summary, codec.n)
+
+
+def _written(summary: "Summary", n: int) -> str:
+    flanked = f" ({n} between the primers)" if summary.length != n else ""
     return (
         f"{summary.size:,} bytes in {summary.oligos:,} oligos of {summary.length} nt{flanked}: "
         f"{summary.density:.3f} net bits a nucleotide.\n"
@@ -55,9 +76,26 @@ def read(
     """Recover the file, and return the summary."""
     from .. import pool
 
-    found = pool.read(sources, output, codec, primers=options.primers)
-    return (
+    settings = {"primers": options.primers, "threads": options.threads}
+    with stages(options.quiet) as show:
+        return _recovered(pool.read(sources, output, codec, on_progress=show, **settings))
+
+
+def _recovered(found: "Recovery") -> str:
+    lines = [
         f"{found.size:,} bytes from {found.reads:,} reads: {found.dropped:,} dropped, "
         f"{found.duplicates:,} duplicated; {found.oligos:,} oligos found, "
-        f"{found.repaired:,} repaired."
-    )
+        f"{found.repaired:,} repaired.",
+        f"Found exactly: {found.exact:,}; by consensus: {found.consensus:,}; by guessing: "
+        f"{found.guessed:,}. The margin left is {found.margin:,} oligos.",
+    ]
+    if found.substitutions or found.deletions or found.insertions:
+        lines.append(
+            f"Errors seen: {found.substitutions:.2%} substitutions, {found.deletions:.2%} "
+            f"deletions, {found.insertions:.2%} insertions."
+        )
+    if found.bad_records:
+        lines.append(f"Bad or empty records: {found.bad_records:,}. `check` names them.")
+    if found.other_files:
+        lines.append(f"Other files whose oligos were passed over: {found.other_files:,}.")
+    return "\n".join(lines)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 
@@ -38,3 +38,21 @@ def progress(file: IO[bytes], action: str, quiet: bool) -> Iterator[Any]:
         file, action, total, bytes=False, delay=0.5, leave=False, **units
     ) as watched:
         yield watched
+
+
+@contextlib.contextmanager
+def stages(quiet: bool) -> Iterator[Callable[[str, int, int | None], None] | None]:
+    """What to tell of each stage's progress, so that it gets a bar if someone is watching."""
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(delay=0.5, leave=False, unit="", miniters=0) as bar:
+
+        def show(stage: str, done: int, total: int | None) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show

@@ -22,6 +22,7 @@ from ..files.input import File, read_pieces, reading
 from ..files.output import writing
 from ..files.workers import Workers
 from ..sequences import writer as sequences
+from ..sequences.suffixes import format_of
 from . import erasure
 from .description import LONGEST, describe
 from .layout import CHECKSUM_SIZE, Progress
@@ -72,7 +73,7 @@ def write(
     "fasta". Each oligo is called `name` and a number.
     """
     both, wanted = pair(primers), amount(repair, oligos)
-    format = format or sequences.format_of(target)
+    format = format or format_of(target)
     screening = Screening(codec, both)
     sequences.require(format, oligos or 0, codec.n + len("".join(both)))
     if not isinstance(name, str) or not name.isprintable() or (format == "fasta" and " " in name):
