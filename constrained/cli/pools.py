@@ -87,7 +87,8 @@ def _recovered(found: "Recovery") -> str:
         f"{found.duplicates:,} duplicated; {found.oligos:,} oligos found, "
         f"{found.repaired:,} repaired.",
         f"Found exactly: {found.exact:,}; by consensus: {found.consensus:,}; by guessing: "
-        f"{found.guessed:,}. The margin left is {found.margin:,} oligos.",
+        f"{found.guessed:,}. "
+        f"The margin left is at least {found.margin:,} oligos.",
     ]
     if found.substitutions or found.deletions or found.insertions:
         lines.append(

@@ -56,7 +56,9 @@ class Assembly:
             rebuilt += layout.source - int((numbers < layout.source).sum())
             margins.append(len(numbers) - layout.source)
         if (data := layout.file(b"".join(parts))) is None:
-            raise DamagedError("every block passed its checksum, but the file's hash does not match")
+            raise DamagedError(
+                "every block passed its checksum, but the file's hash does not match"
+            )
         return Whole(data, self._claims.where(right), rebuilt, min(margins))
 
     def _block(self, number: int, mine: Numbers) -> tuple[bytes, Flags] | None:

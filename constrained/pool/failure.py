@@ -27,6 +27,7 @@ class Input:
 
     def records(self, files: Iterable[File]) -> Generator[Record, None, None]:
         for source in files:
+            record = None
             try:
                 for record in records(source):
                     if not record[4]:
@@ -35,6 +36,8 @@ class Input:
                     self.reads, self.bad = self.reads + 1, self.bad + 1
                     self._first_bad = self._first_bad or f"line {record[0]:,}: {record[4]}"
             except (DamagedError, TruncatedError) as error:
+                if isinstance(error, DamagedError) and not record:
+                    raise  # it holds no reads at all, so it may have been named by mistake
                 self.faults.append(error)
 
     def measure(self, batch: list[Record], n: int) -> None:
@@ -92,7 +95,7 @@ def explained(
         doubt = "If so, the reads are too few or too noisy, or are of something else."
     return DamagedError(
         f"found no pool in {input.reads:,} reads. The spec looks wrong: were they written with "
-        f"{str(spec):.300} at n={inner.n}? {doubt}"
+        f"{spec!s:.300} at n={inner.n}? {doubt}"
     )
 
 

@@ -50,7 +50,9 @@ class Flanks:
         for counts in self._counts:
             known = counts.sum(axis=1)
             agreed = (counts.max(axis=1) > 0.55 * known) & (known >= max(3, self.seen // 5))
-            sides.append("".join(DNA[row.argmax()] for row in counts[: np.append(agreed, 0).argmin()]))
+            sides.append(
+                "".join(DNA[row.argmax()] for row in counts[: np.append(agreed, 0).argmin()])
+            )
         return sides[0][::-1], other_strand(sides[1])
 
     def shared(self, primers: tuple[str, str]) -> int | None:

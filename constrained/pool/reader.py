@@ -1,18 +1,18 @@
 """Reads back to the exact file, or an error that says what is missing."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ..codec.codec import Codec
-from ..errors import DamagedError, Error, ParameterError, TruncatedError
+from ..errors import DamagedError, ParameterError, TruncatedError
 from ..files.input import File
 from ..files.output import write_all, writing
 from ..files.workers import Workers
-from ..sequences.reader import Record, batches, records
+from ..sequences.reader import Record, batches
 from . import choice, failure
 from .assembly import Assembly, Whole
 from .description import described, inner_for
@@ -129,7 +129,9 @@ class _Reader:
         if whole := self._recover(last=True):
             return whole
         pools = choice.real(self.tube.pools(strict=True))
-        raise failure.explained(self.input, self.stages, self.tube.inner, pools, self._target(), self._primers)
+        raise failure.explained(
+            self.input, self.stages, self.tube.inner, pools, self._target(), self._primers
+        )
 
     def _start(self, batch: list[Record]) -> None:
         settings = next(filter(None, (described(record[1]) for record in batch)), None)

@@ -90,6 +90,9 @@ class Tube:
     def _discover(self, messages: Packed, colours: Numbers, marked: Flags) -> None:
         """A colour is a pool's if a manifest has it, or far more different words than by chance."""
         self._known[colours[marked]] = True
+        for colour in set(colours[marked].tolist()) - self._layouts.keys():
+            own = messages[marked & (colours == colour)]
+            self._spell(colour, own, np.ones(len(own), np.int64), strict=False)
         rest = np.flatnonzero(~self._known[colours])
         mean = len(rest) / COLOURS
         least = mean + 6 * math.sqrt(mean) + 8
@@ -128,17 +131,22 @@ class Tube:
         if self._claims and (self._pools is None or strict):
             claims, self._pools = self._merged(), []
             for colour in np.unique(claims.colours[claims.odds >= SURE]).tolist():
-                mine, manifests = claims.where(claims.colours == colour), []
-                if mine.marked.any():
-                    version = version1 if colour >= OLD else version2
-                    own = mine.where(mine.marked)
-                    with contextlib.suppress(() if strict else Error):
-                        manifests = version.manifests(self.inner, own.messages, own.votes + 1)
-                if manifests:
-                    self._layouts[colour] = manifests[0][0]
+                mine = claims.where(claims.colours == colour)
+                own = mine.where(mine.marked)
+                manifests = self._spell(colour, own.messages, own.votes + 1, strict)
                 self._pools.append(Pool(colour, mine, manifests, self.flanks.get(colour, Flanks())))
             self._pools.sort(key=lambda pool: -pool.reads)
         return self._pools or []
+
+    def _spell(
+        self, colour: int, messages: Packed, votes: Numbers, strict: bool
+    ) -> list[tuple[Layout, int]]:
+        version, manifests = version1 if colour >= OLD else version2, []
+        with contextlib.suppress(*() if strict else (Error,)):
+            manifests = version.manifests(self.inner, messages, votes) if len(votes) else []
+        if manifests:
+            self._layouts[colour] = manifests[0][0]
+        return manifests
 
 
 def labels(inner: Inner, messages: Packed, old: bool) -> tuple[Flags, Numbers, Flags]:

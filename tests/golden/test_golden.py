@@ -38,7 +38,12 @@ def test_golden(name):
             constrained.decode(stored, given)
         return
     data, options = plain(case["size"]), case.get("options", {})
-    if "pool" in case:
+    if "pool" in case and case["version"] == 1:  # no longer written
+        assert (
+            constrained.decode(b"\n".join(stored.splitlines()[1::2]), build(**case["codec"]))
+            == data
+        )
+    elif "pool" in case:
         pool.write(io.BytesIO(data), output := io.BytesIO(), build(**case["codec"]), **case["pool"])
         assert output.getvalue() == stored
     elif "codec" in case:

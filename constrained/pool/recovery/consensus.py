@@ -53,7 +53,9 @@ def guessed(
     """The guesses that have a pool's colour: the cluster, the message and the log of the chance of
     each. Then how many guesses were made."""
     cap = min(MOST_GUESSES, 2 * math.ceil(math.exp(costs[1])))
-    rows, chances, counts = guesses(batch.consensus(inner.n, model), batch.drafts, *costs, heat, cap)
+    rows, chances, counts = guesses(
+        batch.consensus(inner.n, model), batch.drafts, *costs, heat, cap
+    )
     kept = np.flatnonzero(inner.decode(rows))
     passed, colours, _ = labels(inner, rows[kept], old=colour >= OLD)
     kept = kept[passed & (colours == colour)]

@@ -74,5 +74,7 @@ def _tally(samples: list[Sample], around: NDArray[np.float64]) -> NDArray[np.int
         found = bases.take(edges[:-1, None] + places, mode="clip")
         end = (places == -1) | (places == lengths)
         rows, columns = np.nonzero(end | ((places >= 0) & (places < lengths) & (found > 3)))
-        np.add.at(around[side], (strands[rows], columns, np.where(end, 4, found & 3)[rows, columns]), 1)
+        np.add.at(
+            around[side], (strands[rows], columns, np.where(end, 4, found & 3)[rows, columns]), 1
+        )
     return counts

@@ -41,7 +41,6 @@ class Locator:
         left, right = map(coded, flanks(primers))
         self._flanks = left[-REACH:], right[:REACH]
         self.primed = False  # whether any read holds one of the primers
-        self._strangers = 0
 
     def wanted(self, data: bytes, edges: Numbers) -> Flags:
         """Which reads may have the primers: they hold something like one, or are too short to."""
@@ -55,36 +54,46 @@ class Locator:
         ]
         nearest, long = np.min(shares, axis=0), np.diff(edges) >= self._n + min(sizes)
         self.primed |= bool((long & (nearest <= 0.05)).any())
-        # Another file's reads are let through at first, so that an error can name its primers.
-        strange = long & (nearest > 0.25)
-        self._strangers += int(strange.sum())
-        return np.asarray(~strange)
+        return np.asarray(~long | (nearest <= 0.25))
 
     def exact(self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers) -> Numbers:
-        """Find most of these reads that are exact, and return the others."""
+        """Find most of these reads that are exact, and return the others.
+
+        A read gets every placement, even after one has passed, since that may be by chance.
+        """
         choices = 2 * (np.diff(edges) - self._n + 1)
-        done, usual = np.zeros(len(copies), np.bool_), self._usual
-        self._usual, tried = [], set(usual)
+        done, searched = np.zeros((2, len(copies)), np.bool_)
+        usual, self._usual, tried = self._usual, [], set(self._usual)
         order = reads[mix(reads.astype(np.uint64)).argsort()]  # any stretch is a fair sample
         order = order[(choices[order] > 0) & (choices[order] <= SAMPLE)]
         while True:
-            for placement in usual:
-                some = reads[~done[reads] & (choices[reads] > placement)]
-                found = self.sight(data, edges, copies, some, np.full(len(some), placement))
-                done[some[found]] = True
-                if found.sum() > WORTH * len(some):
-                    self._usual.append(placement)
+            some = reads[~searched[reads]]
+            hits, placements = self._try(data, edges, copies, some, np.array(usual, np.int64))
+            done[hits] = True
+            counts = np.bincount(placements)
+            self._usual += np.flatnonzero(counts > WORTH * done.sum()).tolist()
             order = order[~done[order]]
             sample, order = np.split(order, [choices[order].cumsum().searchsorted(SAMPLE) + 1])
             hits, placements = self.everywhere(data, edges, copies, sample)
-            done[hits] = True
-            counts = np.bincount(placements)
-            least = 1 if len(hits) > len(sample) / 3 else max(2, WORTH * len(sample))
-            usual = [p for p in (-counts).argsort(kind="stable").tolist() if counts[p] >= least]
-            if least > 1 and tried.issuperset(usual):
+            done[hits] = searched[sample] = True
+            plenty = len(hits) > len(sample) / 3
+            worth = np.bincount(placements) >= (1 if plenty else max(2, WORTH * len(sample)))
+            usual = sorted(set(np.flatnonzero(worth).tolist()) - tried)
+            if not (plenty or usual):
                 return reads[~done[reads]]
-            usual = [placement for placement in usual if placement not in tried]
             tried.update(usual)
+
+    def _try(
+        self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers, usual: Numbers
+    ) -> tuple[Numbers, Numbers]:
+        """Try these placements in each read. Return the reads and placements that passed."""
+        rows, columns = np.nonzero(2 * (np.diff(edges)[reads, None] - self._n + 1) > usual)
+        size = max(1, ROUND // self._n)
+        sure = [
+            self.sight(data, edges, copies, reads[rows[at:][:size]], usual[columns[at:][:size]])
+            for at in range(0, len(rows) or 1, size)
+        ]
+        return reads[rows[np.concatenate(sure)]], usual[columns[np.concatenate(sure)]]
 
     def everywhere(
         self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers
@@ -108,7 +117,10 @@ class Locator:
         """Claim the oligo at each read's placement, and tell where that is sure."""
         sure = self.claim(data, edges, copies, reads, placements, np.full(len(copies), EXACT))
         for row in np.flatnonzero(sure)[: max(0, self._errors.wants(exact=True))].tolist():
-            read, (at, strand) = data[edges[reads[row]] : edges[reads[row] + 1]], divmod(int(placements[row]), 2)
+            read, (at, strand) = (
+                data[edges[reads[row]] : edges[reads[row] + 1]],
+                divmod(int(placements[row]), 2),
+            )
             if len(read) < 2 * self._n + 200:
                 word = read[at : at + self._n]
                 self._errors.exact.append((turned(word) if strand else word, read, strand))
@@ -134,6 +146,8 @@ class Locator:
             ours = self._fitting(self._around(data, edges, reads[rows], placements[rows]))
             rows, claims = rows[ours], claims.where(ours)
         sure = claims.odds >= SURE
+        twice = np.bincount(reads[rows])[reads[rows]] > 1  # one is wrong, and must lose a contest
+        claims.odds[twice & sure] = SURE
         result[rows[sure]] = True
         tube.add(claims._replace(votes=votes[reads[rows]] * sure, stages=stages[reads[rows]]))
         for colour in np.unique(claims.colours[sure]).tolist():
@@ -179,7 +193,9 @@ class Locator:
             if pattern:
                 text = around[:, side, : len(pattern) + 2]
                 edges = np.arange(len(text) + 1, dtype=np.int64) * text.shape[1]
-                edits = distances(pattern, np.where(text < 4, text + 4, 0).astype(np.uint8).tobytes(), edges)
+                edits = distances(
+                    pattern, np.where(text < 4, text + 4, 0).astype(np.uint8).tobytes(), edges
+                )
                 like &= edits - (text[:, : len(pattern)] == 4).sum(axis=1) <= 0.3 * len(pattern)
         return like
 

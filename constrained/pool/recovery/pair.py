@@ -67,7 +67,11 @@ class Mates:
         sums = np.clip(scores, -2, 20).sum(axis=0, dtype=np.float64)
         size = max(len(sums), len(self._scores))
         self._scores = sum(
-            (np.pad(part, (0, size - len(part)), "edge") for part in (sums, self._scores) if len(part)),
+            (
+                np.pad(part, (0, size - len(part)), "edge")
+                for part in (sums, self._scores)
+                if len(part)
+            ),
             np.zeros(size),
         )
         return int(self._scores.argmax())

@@ -129,7 +129,9 @@ class Stages:
 
     def _usable(self) -> list[Read]:
         most = min(LONGEST, 2 * self._n + 200)
-        return [r for r in self.backlog.values() if r.copies and 0.6 * self._n < len(r.bases) < most]
+        return [
+            r for r in self.backlog.values() if r.copies and 0.6 * self._n < len(r.bases) < most
+        ]
 
     def _cluster(self, sensitive: bool) -> None:
         self._progress("clustering", 0, None)
@@ -184,7 +186,9 @@ class Stages:
             cluster.draft, cluster.rounds = draft, rounds
             if len(cluster.reads) == 1:
                 stages[k] = EXACT
-        tries = [(k, 2 * at + s) for k, (_, ats) in enumerate(results) for at in ats for s in (0, 1)]
+        tries = [
+            (k, 2 * at + s) for k, (_, ats) in enumerate(results) for at in ats for s in (0, 1)
+        ]
         owners, placements = np.array(tries, np.int64).reshape(-1, 2).T
         votes = np.array([cluster.votes for cluster in clusters], np.int64)
         data, edges = joined([cluster.draft for cluster in clusters])

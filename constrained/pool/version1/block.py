@@ -1,12 +1,10 @@
 """One block, from the oligos that were found. Any of them may be wrong despite its check."""
 
-import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from ...bits.arrays import Flags, Numbers, Packed
+from ...bits.arrays import Numbers, Packed
 from ..layout import GUESSES, Found, runners_up
 from . import erasure
 

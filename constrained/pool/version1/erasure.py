@@ -28,8 +28,8 @@ def library() -> Any:
     except ImportError:
         problem = "the raptorq package"
     raise MissingExtraError(
-        f"repairing a version 1 pool needs {problem}. Install the extra: pip install '.[dna]' in a checkout "
-        "of constrained-codec, or pip install 'raptorq>=2,<3'."
+        f"repairing a version 1 pool needs {problem}. Install the extra: "
+        "pip install '.[dna]' in a checkout of constrained-codec, or pip install 'raptorq>=2,<3'."
     )
 
 
