@@ -8,11 +8,14 @@ import contextlib
 import copy
 import functools
 import io
+import itertools
 import os
 import re
+import struct
 import sys
+import zlib
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from ..errors import DamagedError, Error, LimitError, TruncatedError
 from .compression import STEP, Content, Joined
@@ -25,6 +28,7 @@ HELD = 1 << 28  # bytes of a zip that cannot seek, and so is held in memory
 TAR_HEADERS = 1 << 20  # bytes that describe one file of a tar
 _BLOCK = 512
 _TAR = re.compile(rb"[^\0].{99}[ 0-7]{6}[ 0-7\0]{2}.{40}[ 0-7]{6}[ 0-7\0]{2}", re.DOTALL)
+_LOCAL = struct.Struct("<8xH8xI4xHH")  # of the header before a file in a zip
 _STORED, _DEFLATED, _LZMA = 0, 8, 14
 _FRAMED = (12, 93, 95)  # bzip2, zstd and xz, which lie in a zip just as they would in a file
 
@@ -73,6 +77,7 @@ class _Tape:
 
     def __init__(self, file: Readable) -> None:
         self._file, self._at, self.allowed = file, 0, TAR_HEADERS
+        self.latest = b""
 
     def tell(self) -> int:
         return self._at
@@ -94,7 +99,8 @@ class _Tape:
         self.allowed -= abs(size)
         if self.allowed < 0:
             raise LimitError(f"a tar header runs past the limit of {TAR_HEADERS:,} bytes")
-        return b"".join(self.pieces(self._at + size))
+        self.latest = b"".join(self.pieces(self._at + size))
+        return self.latest
 
 
 def in_tar(content: Readable) -> Iterator[Entry]:
@@ -121,7 +127,8 @@ def in_tar(content: Readable) -> Iterator[Entry]:
             yield member.name, functools.partial(_as_is, file)
         tape.seek(archive.offset)
     # tarfile takes a damaged header for the end, which is two blocks of zeros.
-    if tape.read(_BLOCK).strip(b"\0") or any(piece.strip(b"\0") for piece in read_pieces(content)):
+    end = itertools.chain([tape.latest, tape.read(_BLOCK)], read_pieces(content))
+    if any(piece.strip(b"\0") for piece in end):
         raise DamagedError(f"the tar file is damaged: no file opens at byte {start:,}")
 
 
@@ -137,9 +144,8 @@ def blamed(kind: str) -> Iterator[None]:
         raise DamagedError(f"the {kind} file is damaged: {cause:.200}") from error
 
 
-def open_zip(content: Content) -> "zipfile.ZipFile":
-    import zipfile
-
+def held(content: Content) -> IO[bytes]:
+    """A zip as a file that can seek, since the list of its files is at its end."""
     if (file := content.rewound()) is None:
         file = io.BytesIO()
         for piece in read_pieces(content):
@@ -149,10 +155,53 @@ def open_zip(content: Content) -> "zipfile.ZipFile":
                     f"{HELD:,} bytes. Name the zip file itself."
                 )
             file.write(piece)
+        file.seek(0)
+    return file
+
+
+def open_zip(file: IO[bytes]) -> "zipfile.ZipFile | None":
+    """None if the list is missing, and then the file is back where it was."""
+    import zipfile
+
+    start = file.tell()
+    if zipfile.is_zipfile(file):
+        with blamed("zip"):
+            archive = zipfile.ZipFile(file)
+        # In a zip that is cut, the last list may be that of another zip, which it holds.
+        if min((member.header_offset for member in archive.infolist()), default=start) == start:
+            return archive
+    file.seek(start)
+    return None
+
+
+def in_cut_zip(file: IO[bytes]) -> Iterator[Entry]:
+    """What can be had without the list, by the header before each file. Then the error."""
+    while len(header := file.read(_LOCAL.size)) == _LOCAL.size and is_zip(header):
+        method, size, name_size, extra_size = _LOCAL.unpack(header)
+        name = file.read(name_size + extra_size)[:name_size].decode(errors="replace")
+        pieces = _inflated(file) if method == _DEFLATED else _stored(file, size)
+        yield name, functools.partial(_as_is, Joined(pieces))
+        for _ in pieces:
+            pass
+        gap = file.read(28)  # the file's sizes may follow it
+        if b"PK\x03\x04" not in gap:
+            break
+        file.seek(gap.index(b"PK\x03\x04") - len(gap), os.SEEK_CUR)
+    raise TruncatedError("the zip file is cut short: the list at its end is missing")
+
+
+def _stored(file: IO[bytes], size: int) -> Iterator[bytes]:
+    while piece := file.read(min(size, STEP)):
+        size -= len(piece)
+        yield piece
+
+
+def _inflated(file: IO[bytes]) -> Iterator[bytes]:
+    inflater = zlib.decompressobj(-15)
     with blamed("zip"):
-        if not zipfile.is_zipfile(file):
-            raise TruncatedError("the zip file is cut short: the list at its end is missing")
-        return zipfile.ZipFile(file)
+        while not inflater.eof and (data := file.read(1 << 12)):  # which makes 4 MB at most
+            yield inflater.decompress(data)
+    file.seek(-len(inflater.unused_data), os.SEEK_CUR)
 
 
 def in_zip(archive: "zipfile.ZipFile") -> Iterator[Entry]:

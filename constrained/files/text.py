@@ -64,7 +64,7 @@ def looks_like_text(start: bytes, alphabet: str = "") -> bool:
 class Lines:
     """A file's text in blocks of whole lines, with its tabs, and with no newline at a block's end.
 
-    Damage just ends the text, so that a parser gives all that it can. Then `finish` raises it.
+    Damage is kept for `finish` to raise, so that a parser first gives all that it can.
     """
 
     def __init__(self, file: Peeked) -> None:
@@ -92,18 +92,20 @@ class Lines:
         decoder, rest, size = TextDecoder(file.start, keep="\t"), list[str](), 0
         try:
             for piece in read_pieces(file, 1 << 18):
-                text, zero, _ = decoder.decode(piece).partition("\0")
+                text = decoder.decode(piece)
+                if "\0" in text:  # it may be a hole, where records were lost
+                    self._failure = DamagedError("the input is not text: it holds a zero byte")
+                    text = text.replace("\0", "\ufffd")
                 end = text.find("\n")
                 size += len(text) if end < 0 else end
                 if size > limits.LINE:
+                    self.finish()
                     raise LimitError(f"a line runs past the limit of {limits.LINE:,} characters")
                 if end >= 0:
                     whole, _, text = text.rpartition("\n")
                     yield "".join([*rest, whole])
                     rest, size = [], len(text)
                 rest.append(text)
-                if zero:
-                    raise DamagedError("the input is not text: it holds a zero byte")
             rest.append(decoder.decode(b"", final=True))
         except (DamagedError, TruncatedError) as error:
             self._failure = error

@@ -15,7 +15,7 @@ from .record import EMPTY, Dialect, Record, misfit
 
 _CUT = "the file is cut short"
 _UNTITLED = "the record has no title that opens with @"
-_SPECIAL = " #;>@+Uu'\u2019\u2032"  # a sequence with none of these needs no cleaning
+_SPECIAL = " #;>@+Uu'\x1c\x1d\x1e\x1f"  # ASCII with none of these needs no cleaning
 
 
 def fastx(lines: Lines, dialect: Dialect, kind: str) -> Iterator[Iterable[Record]]:
@@ -37,6 +37,7 @@ class _Parser:
         self.done: list[Record] = []
         self.number = self.last = 0  # of lines read, and of the last that was part of a record
         self.header = ""
+        self.preface = kind == "FASTA"  # until the first >
         self._open("")
 
     def _open(self, title: str, doubtful: bool = False) -> None:
@@ -117,7 +118,8 @@ class _Parser:
             if not line or (self.quality is not None and self._take_quality(line)):
                 continue
             first = line[0]
-            if first in self.openers:
+            if first in self.openers and not (self.preface and first == "@"):
+                self.preface = False
                 unparted = self.title[:1] == "@" and len(line) == self.length
                 self._close()
                 self._open(line, doubtful=unparted)
@@ -126,6 +128,7 @@ class _Parser:
                 if line.startswith(MARK):  # a stream's words follow, whatever their letters
                     self._close()
                     self.header, self.openers, self.kind = line, set(), "lines"
+                    self.preface = False
                 continue
             elif first == "+" and self.kind == "FASTQ":
                 self._take_plus(line)
@@ -141,7 +144,7 @@ class _Parser:
             self._open("@")
             self.fault = _UNTITLED
         if not self.title:
-            if self.kind != "FASTA" or self.dialect.is_sequence(line):  # or it is a preface
+            if not self.preface or self.dialect.is_sequence(line):
                 self.done.append((self.number, self.header, line, "", "" if line else EMPTY))
             return
         if not self.parts:

@@ -124,8 +124,10 @@ class _Walk:
         return (Block(place, unit, part) for part in parts)
 
     def _zip(self, content: Content, place: str, depth: int) -> Iterator[Block]:
-        archive = archives.open_zip(content)
-        if workbook.is_workbook(archive):
+        archive = archives.open_zip(file := archives.held(content))
+        if archive is None:
+            yield from self.entries(archives.in_cut_zip(file), place, depth + 1)
+        elif workbook.is_workbook(archive):
             if not _REPORT.search(place):
                 yield from self._workbook(workbook.sheets(archive), place)
         elif not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
@@ -159,6 +161,8 @@ class _Walk:
             return
         if not wanted and text.kind in ("sheet", "lines") and _REPORT.search(place):
             return
+        if not text.sure and has_controls(content.start):
+            lines.finish()
         if text.kind == "SAM":
             yield from self._blocks(place, "line", sam.sam(lines, self.dialect))
         elif text.table:

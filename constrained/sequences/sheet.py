@@ -1,7 +1,7 @@
 """Records from the rows of a sheet.
 
 Which column holds the sequences, and where the table starts, are told from the first rows. Below
-the header every row that is not empty gives a record, so a bad row is never passed over.
+the header every row gives a record, unless it is empty or plainly an aside, so no bad row is missed.
 """
 
 import collections
@@ -17,9 +17,12 @@ from .record import Dialect, Record
 
 ROWS = 200  # that are not empty, and are looked at to find the table
 SPAN = 100  # lines that a quoted cell may take
+USUAL = "\t,;|"  # separators
 Row = tuple[int, list[str]]
 _HEADING = re.compile(r"(?i)(?<![a-z])s[eé\ufffd][qck]u?[ev]?e?n|(?<![a-z])seqs?(?![a-z])")
 _NAME = re.compile(r"(?i)name|(?<![a-z])id(?![a-z])")
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt)(?![\w-])")
+_ASIDE = re.compile(r"[(\[].{0,20}[)\]]|[^\w+-]{1,9}|[-=:_]{3,}|nt|bp|[np\xb5]mol")
 _SEPARATOR = re.compile(r"""[^\w\s"'#\ufffd]|\t""")
 
 
@@ -51,13 +54,11 @@ def _sequence(cell: str, dialect: Dialect) -> str:
 
 def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
     lengths, filled = collections.defaultdict[int, list[int]](list), collections.Counter[int]()
-    first: dict[int, int] = {}  # for each column, the index of its first row with a sequence
-    for index, (_, cells) in enumerate(rows):
+    for _, cells in rows:
         for at, cell in enumerate(cells[: 1 << 14]):
             if dialect.is_sequence(sequence := _sequence(cell.strip(), dialect)):
                 lengths[at].append(len(sequence))
-                first.setdefault(at, index)
-            if sequence and at in first:
+            if sequence and at in lengths:
                 filled[at] += 1
     typical = {
         at: sorted(found)[len(found) // 2]
@@ -71,9 +72,7 @@ def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
                 return Table(named, row, 0)
         return None
     best = max(typical, key=typical.__getitem__)
-    above = [row for row in rows[: first[best]] if _cell(row[1], best)]
-    headers = [row for row in above if _heads_sequences(_cell(row[1], best))] or above
-    header = headers[-1] if headers else (0, [])
+    header = _header(rows, best, typical[best], dialect)
     # Primers and barcodes are no rivals of far longer oligos, unless the header favours them.
     named = [at for at in typical if _heads_sequences(_cell(header[1], at))]
     columns = [
@@ -82,6 +81,28 @@ def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
         if 2 * length > typical[best] or (at in named and best not in named)
     ]
     return Table(columns, header, typical[best])
+
+
+def _header(rows: list[Row], column: int, length: int, dialect: Dialect) -> Row:
+    """Of the rows above the first oligo, which may be a title, notes, the header or bad rows."""
+    above = []
+    for row in rows:
+        sequence = _sequence(cell := _cell(row[1], column), dialect)
+        if not dialect.is_sequence(sequence):
+            above += [row] if cell else []
+        elif 2 * len(sequence) > length:  # a shorter one may be a primer, noted above the table
+            break
+    width = _width(row)
+    wide = [row for row in above if _width(row) >= min(width, 2)] or above
+    named = [row for row in wide if _heads_sequences(_cell(row[1], column))]
+    if named:
+        return min(named, key=lambda row: len(_cell(row[1], column).split()))
+    full = [row for row in wide if _width(row) >= width > 1]
+    return (full or wide[-1:] or [(0, [])])[0]
+
+
+def _width(row: Row) -> int:
+    return sum(bool(cell.strip()) for cell in row[1])
 
 
 def table_records(rows: Iterable[Row], table: Table, dialect: Dialect) -> Iterator[Record]:
@@ -103,13 +124,23 @@ def table_records(rows: Iterable[Row], table: Table, dialect: Dialect) -> Iterat
         if name is not None:
             others.insert(0, _cell(cells, name))
         title = " ".join(" ".join(others).split())
-        if cells[0].lstrip().startswith("#") and not dialect.is_sequence(sequence):
+        if not dialect.is_sequence(sequence) and _is_aside(cells, sequence):
             continue
         if sequence:
             begun = True
             yield number, ">" + re.sub("^'(?=[=+@-])", "", title), sequence, "", ""
         elif begun:
             yield number, ">" + title, "", "", "the row has no sequence"
+
+
+def _is_aside(cells: list[str], sequence: str) -> bool:
+    """Whether a row is a comment, a rule, the units or the totals."""
+    written = [cell.strip() for cell in cells if cell.strip()]
+    if written[0].startswith("#") and not written[0][1:2].isdigit():
+        return True
+    if _TOTAL.match(written[0]) and not any(map(str.isalpha, sequence)):
+        return True
+    return all(map(_ASIDE.fullmatch, written))
 
 
 def _label(at: int, heading: str) -> str:
@@ -165,16 +196,16 @@ def _spaced(line: str, dialect: Dialect) -> list[str]:
     """Where only spaces part the cells: all that is not a sequence, and then each sequence."""
     words = [word.strip('"') for word in line.split()]
     rest, sequences = list[str](), list[str]()
+    grouped = False
     for letters, group in itertools.groupby(words, dialect.is_sequence):
         run = list(group)
         if not letters:
-            if sequences and dialect.share(run[0]) == 1:  # the last of a sequence's groups
+            if grouped and dialect.share(run[0]) == 1:  # the last of a sequence's groups
                 sequences[-1] += run.pop(0)
             rest += run
-        elif len(run[0]) <= 10:
-            sequences.append("".join(run))
         else:
-            sequences += run
+            grouped = len(run[0]) <= 10
+            sequences += ["".join(run)] if grouped else run
     if not sequences and any(map(_heads_sequences, words)):
         return ["", line]
     return [" ".join(rest), *sequences]
@@ -190,7 +221,7 @@ def find_separator(lines: list[str], dialect: Dialect) -> str | None:
     if not mixed:
         return None
     marks = collections.Counter(_SEPARATOR.findall("".join(line[:4000] for line in mixed)))
-    usual = [mark for mark in "\t,;|" if mark in marks]
+    usual = [mark for mark in USUAL if mark in marks]
     scores = {}
     for mark in dict.fromkeys([*usual, *(mark for mark, _ in marks.most_common(4)), " "]):
         if mark not in dialect.alphabet and (dialect.dna or mark != " "):
@@ -217,9 +248,9 @@ def _score(rows: list[Row], mark: str, dialect: Dialect) -> float:
     body = [cells for number, cells in rows if number > table.header[0]]
     if not table.length:
         return 0.5 if len(table.header[1]) > 1 and mark != " " else 0
-    if mark in "\t,;|":
+    if mark in USUAL or table.headed:
         wide = [cells for cells in body if len(cells) > 1]
-    elif table.length >= 12 or table.headed:  # any other mark may be an error in a word
+    elif table.length >= 12:  # any other mark may be an error in a word
         wide = [
             cells
             for cells in body
@@ -231,4 +262,4 @@ def _score(rows: list[Row], mark: str, dialect: Dialect) -> float:
     good = sum(share >= 0.75 for share in shares)
     if 2 * good <= len(body) and not (table.headed and len(table.header[1]) > 1 and good):
         return 0
-    return good + shares.count(1) if mark in "\t,;|" else (good + shares.count(1)) / 2
+    return good + shares.count(1) if mark in USUAL else (good + shares.count(1)) / 2

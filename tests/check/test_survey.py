@@ -6,7 +6,7 @@ import constrained
 from constrained import pool
 
 from ..helpers import DNA, SAVED, codec, noise
-from .channel import written
+from ..pool.channel import written
 
 FASTA = ">a\nACGTACGTAC\n>b\nACAAAAAGCG\n>c\nGCGCGCGCGA\n>d\nACGTNCGTAC\n"
 SPEC = "gc(0.4, 0.6) & runs(3)"
