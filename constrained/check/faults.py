@@ -14,18 +14,28 @@ from ..constraints.alphabet import DNA, Letters
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, bind
 from ..constraints.spec import parse
-from ..errors import InfeasibleError, LimitError, ParameterError
-from ..pool.primers import flanks, pair
+from ..errors import InfeasibleError, LimitError, ParameterError, PluginError
 
 Fault = tuple[int, str]  # the number of a line, a row or a word, and what is wrong there
+
+
+def _named(spec: str) -> Constraint:
+    try:
+        return parse(spec)
+    except ParameterError as error:
+        raise PluginError(
+            f"cannot build the constraint that the file names, {spec!r:.300}: {error}"
+        ) from error
 
 
 class Standard:
     """What words are held to: a constraint, an alphabet, and perhaps a length and primers."""
 
     def __init__(self, settings: dict[str, Any], fallback: str) -> None:
+        from ..pool.primers import flanks, pair  # not above, since `pool` imports this package
+
         spec = settings.get("spec")
-        self.constraint: Constraint | None = parse(spec) if isinstance(spec, str) else spec
+        self.constraint: Constraint | None = _named(spec) if isinstance(spec, str) else spec
         self.n = limits.whole("n", settings["n"], 1, limits.N) if "n" in settings else 0
         self.flanks = flanks(pair(settings.get("primers")))
         self.alphabet = alphabet_of(

@@ -13,9 +13,7 @@ import attrs
 import numpy as np
 
 from .. import limits
-from ..bits._symbols import cut, unpack
 from ..bits.arrays import Symbols
-from ..codec.codec import core_of
 from ..constraints.alphabet import DNA
 from ..constraints.constraint import Constraint
 from ..constraints.spec import as_constraint
@@ -23,14 +21,13 @@ from ..errors import DamagedError, InfeasibleError, ParameterError, TruncatedErr
 from ..files.compression import Content, opened
 from ..files.input import File, Path, read_pieces, reading
 from ..files.text import MARK, looks_like_text
-from ..pool.description import described
 from ..sequences.kinds import holds_sequences
 from ..sequences.reader import Block, blocks, is_folder
 from ..sequences.record import Dialect, Record, batches
-from ..stream.buffer import Buffer
+from ..stream.bitorder import is_little, mirrored
 from ..stream.header import MAGIC, read_header
-from ..stream.segments import Segments
 from .faults import Fault, Standard
+from .packed import streams, words_of
 from .plot import draw
 
 KEPT_FAULTS = 1000
@@ -66,12 +63,15 @@ def survey(
     alphabet: str | None = None,
     primers: str | Sequence[str] | None = None,
     on_fault: Callable[[str], object] | None = None,
+    bit_order: str = "big",
 ) -> Survey:
     """Test every word of a stream, or every record of a file or a folder of sequences.
 
     What is not given is taken from the file's header or titles. Without `n`, words may have any
     length. Primers are taken off first. `on_fault` is called with each fault as it is found.
+    `bit_order` is for raw packed words.
     """
+    is_little(bit_order, text=False)
     given = {
         "spec": constraint if constraint is None else as_constraint(constraint),
         "n": n if n is None else limits.whole("n", n, 1, limits.N),
@@ -83,7 +83,7 @@ def survey(
         surveyor.sequences(blocks(source, surveyor.dialect))
     else:
         with reading(source) as file:
-            surveyor.file(opened(file, 1 << 16))
+            surveyor.file(opened(file, 1 << 16), bit_order)
     if not surveyor.survey.words:
         raise TruncatedError("the input holds no words")
     return surveyor.survey
@@ -104,45 +104,35 @@ class _Surveyor:
         constraint = self.standard.constraint
         self.survey.spec = str(constraint) if constraint else None
 
-    def file(self, content: Content) -> None:
+    def file(self, content: Content, bit_order: str) -> None:
         start = content.start
         if start.startswith(MAGIC):
-            segments = Segments(content, None)
-            for layout, pieces in segments:
-                self.adopt(core_of(layout.codec).settings)
-                self.packed(pieces)
-            if segments.flawed:
-                raise DamagedError("a header is damaged, or the gzip around the stream is")
+            for settings, wire in streams(_until_damaged(content)):
+                self.adopt(settings)
+                self.packed(wire, settings["bit_order"])
         elif looks_like_text(start, self.standard.alphabet) or holds_sequences(start):
             self.sequences(blocks(content, self.dialect))
         elif "spec" in self.given and "n" in self.given:
             self.adopt({})
-            self.packed(read_pieces(content))
+            self.packed(read_pieces(content), bit_order)
         else:
             raise ParameterError("the input is binary and has no header: raw words need -c and -n")
 
-    def packed(self, pieces: Iterator[bytes]) -> None:
-        n, q, buffer = self.standard.n, len(self.standard.alphabet), Buffer()
-        bits = (q - 1).bit_length()
-        for piece in pieces:
-            buffer.add(piece)
-            self._wire(buffer.take(len(buffer) - len(buffer) % (n * bits)), bits)  # by eight words
-        if self._wire(buffer.take(len(buffer)), bits) >= 8:
-            self._report("word", 1, [(self.survey.words + 1, "the word is cut short")])
-
-    def _wire(self, wire: Any, bits: int) -> int:
-        """Test the whole words, and return how many bits are left."""
-        n, q = self.standard.n, len(self.standard.alphabet)
-        count, rest = divmod(8 * len(wire), n * bits)
-        everything = unpack(cut(wire, count, n * bits, -(-n * bits // 8)), bits, n)
-        for some in self._steps(count):
-            words = everything[some]
-            numbers = self.survey.words + 1 + np.arange(len(words), dtype=np.int64)
-            spelled = words.max(axis=1) < q
-            faults = [(int(k), "a symbol is out of range") for k in numbers[~spelled]]
-            faults += self._test(words[spelled], numbers[spelled].tolist())
-            self._report("word", len(words), faults)
-        return rest
+    def packed(self, wire: Iterator[bytes], bit_order: str) -> None:
+        q = len(self.standard.alphabet)
+        if is_little(bit_order, text=False):
+            wire = map(mirrored, wire)
+        for batch in words_of(wire, self.standard.n, q):
+            if batch is None:
+                self._report("word", 1, [(self.survey.words + 1, "the word is cut short")])
+                return
+            for some in self._steps(len(batch)):
+                words = batch[some]
+                numbers = self.survey.words + 1 + np.arange(len(words), dtype=np.int64)
+                spelled = words.max(axis=1) < q
+                faults = [(int(k), "a symbol is out of range") for k in numbers[~spelled]]
+                faults += self._test(words[spelled], numbers[spelled].tolist())
+                self._report("word", len(words), faults)
 
     def _steps(self, count: int) -> Iterator[slice]:
         at = 0
@@ -161,7 +151,10 @@ class _Surveyor:
 
     def _batch(self, unit: str, batch: list[Record]) -> None:
         """A title with no settings has those of the latest that had some, or of the first."""
-        told = [_settings(record[1]) for record in batch]
+        from ..pool.description import described  # not above, since `pool` imports this module
+
+        titles = (record[1] for record in batch)
+        told = [_header(title) if title.startswith(MARK) else described(title) for title in titles]
         if self.settings is None:
             _, title, sequence, _, _ = batch[0]
             dna = title or set(sequence.upper()) & set(DNA)
@@ -231,6 +224,13 @@ class _Surveyor:
                 self.on_fault(message)
 
 
+def _until_damaged(content: Content) -> Iterator[bytes]:
+    try:
+        yield from read_pieces(content)
+    except TruncatedError as error:
+        raise DamagedError(str(error)) from None
+
+
 def _named(fault: str, title: str) -> str:
     words = title[1:].split(None, 1) if title.startswith((">", "@")) else []
     return f"{fault} [{words[0]:.60}]" if words else fault
@@ -256,7 +256,3 @@ def _unwrapped(stream: Iterator[Record]) -> Iterator[Record]:
 @functools.lru_cache(2)
 def _header(line: str) -> dict[str, Any]:
     return read_header(line, text=True)
-
-
-def _settings(title: str) -> dict[str, Any] | None:
-    return _header(title) if title.startswith(MARK) else described(title)

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from ..stream.bitorder import BIT_ORDERS
 from .files import refuse_overwrite, source
 from .options import add_codec, constraint_of
 from .pools import add_primers
@@ -34,6 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", metavar="FILE.png", help="draw the histograms")
     add_primers(parser, "take them off first")
+    parser.add_argument(
+        "--bit-order", choices=BIT_ORDERS, default="big", help="of raw packed words"
+    )
     add_codec(parser, required=False)
 
 
@@ -43,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
     if options.plot:
         refuse_overwrite(options.plot, [options.input])
     with _input(options.input) as watched:
-        settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers")}
+        settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers", "bit_order")}
         on_fault = None if options.json else show
         found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
     if options.json:

@@ -37,14 +37,16 @@ class TextDecoder:
     """
 
     def __init__(self, start: bytes, keep: str = "") -> None:
-        self._blanks = [blank for blank in BLANKS if blank not in " \n" + keep]
+        self._changes = [("\ufeff", ""), ("\x1a", "")]
+        self._changes += [(blank, " ") for blank in BLANKS if blank not in " \n" + keep]
         decoder = codecs.getincrementaldecoder(encoding_of(start))("replace")
         self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
 
     def decode(self, data: bytes, final: bool = False) -> str:
-        text = self._decoder.decode(data, final).replace("\ufeff", "").replace("\x1a", "")
-        for blank in self._blanks:
-            text = text.replace(blank, " ")
+        text = self._decoder.decode(data, final)
+        for old, new in self._changes:
+            if old in text:  # far quicker than a replacement that finds nothing
+                text = text.replace(old, new)
         return text
 
 

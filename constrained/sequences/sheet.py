@@ -1,7 +1,7 @@
 """Records from the rows of a sheet.
 
 Which column holds the sequences, and where the table starts, are told from the first rows. Below
-the header every row gives a record, unless it is empty or plainly an aside, so no bad row is missed.
+the header every row gives a record, unless it is empty or plainly an aside.
 """
 
 import collections
@@ -126,9 +126,11 @@ def table_records(rows: Iterable[Row], table: Table, dialect: Dialect) -> Iterat
         title = " ".join(" ".join(others).split())
         if not dialect.is_sequence(sequence) and _is_aside(cells, sequence):
             continue
+        if title.startswith(("'=", "'+", "'-", "'@")):
+            title = title[1:]
         if sequence:
             begun = True
-            yield number, ">" + re.sub("^'(?=[=+@-])", "", title), sequence, "", ""
+            yield number, ">" + title, sequence, "", ""
         elif begun:
             yield number, ">" + title, "", "", "the row has no sequence"
 
@@ -207,7 +209,7 @@ def _spaced(line: str, dialect: Dialect) -> list[str]:
             grouped = len(run[0]) <= 10
             sequences += ["".join(run)] if grouped else run
     if not sequences and any(map(_heads_sequences, words)):
-        return ["", line]
+        return [line, "sequence"]
     return [" ".join(rest), *sequences]
 
 

@@ -12,7 +12,7 @@ import constrained
 from constrained import DamagedError, LimitError, TruncatedError, limits
 from constrained.files import archives
 from constrained.files.compression import opened
-from constrained.pool.sniff import holds_dna, holds_reads
+from constrained.sequences.kinds import holds_sequences
 
 from ..helpers import DNA, codec, noise
 from .made import (
@@ -86,8 +86,7 @@ def test_every_format_in_every_wrapper(kind, monkeypatch):
         blob = wrap(plain)
         assert sequences(blob) == sequences(opened(Pipe(blob, 99))) == READS, name
         start = opened(io.BytesIO(blob)).start
-        assert holds_dna(start) and holds_reads(start, codec(DNA, 60)), name
-        assert holds_reads(start, None) or kind == "lines", name
+        assert holds_sequences(start) or kind == "lines", name
 
 
 def test_a_run_as_a_sequencer_leaves_it(packed):
@@ -226,9 +225,8 @@ def test_the_limits_of_archives(monkeypatch):
     ids=range(11),
 )
 def test_a_file_of_another_kind_is_named(blob, cause):
-    assert holds_reads(blob, codec(DNA, 60))
     with pytest.raises(DamagedError, match=cause):
-        read(blob)
+        constrained.decode(blob, codec(DNA, 60))
 
 
 def test_binary_is_not_text():
@@ -241,8 +239,7 @@ def test_binary_is_not_text():
 @pytest.mark.parametrize("raw", [False, True])
 def test_a_stream_is_never_taken_for_reads(alphabet, format, raw):
     code = codec("runs(3)", 64, alphabet=alphabet)
-    blob = constrained.encode(noise(999), code, format=format, raw=raw)
-    assert not holds_reads(blob, code)
-    assert raw or not (holds_reads(blob, None) or holds_dna(blob))
+    blob = constrained.encode(data := noise(999), code, format=format, raw=raw)
+    assert constrained.decode(blob, code if raw else None) == data
     if raw and format == "text":
-        assert not holds_reads(blob.replace(b"\n", b";a note\n"), code)
+        assert constrained.decode(blob.replace(b"\n", b";a note\n"), code) == data
