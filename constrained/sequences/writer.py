@@ -9,8 +9,8 @@ from typing import IO, Any
 from ..errors import LimitError, ParameterError
 from ..files.extras import lab
 from ..files.output import Writable, write_all
+from .suffixes import FORMATS
 
-FORMATS = ("fasta", "csv", "tsv", "xlsx")
 HEADER = ("name", "sequence")
 ROWS, CELL = (1 << 20) - 1, (1 << 15) - 1  # what a workbook holds: below its header, and in a cell
 FORMULA = ("=", "+", "-", "@")  # a spreadsheet runs a cell that opens with one of these

@@ -6,11 +6,10 @@ import sys
 import pytest
 
 import constrained
-from constrained import DamagedError, PluginError, Predicate, TruncatedError, pool
+from constrained import DamagedError, PluginError, TruncatedError, pool
 from constrained.check import survey as module
 
 from ..helpers import DNA, SAVED, codec, noise
-from ..pool.channel import written
 from ..sequences import made
 from ..sequences.made import FORMATS, A, Pipe
 
@@ -20,6 +19,11 @@ SPEC = "gc(0.4, 0.6) & runs(3)"
 
 def survey(content, *arguments, **options):
     return pool.survey(io.BytesIO(content), *arguments, **options)
+
+
+def written(data, **options):
+    pool.write(io.BytesIO(data), output := io.BytesIO(), codec(DNA, 200), **options)
+    return output.getvalue().decode()
 
 
 def test_anyones_fasta():
@@ -168,13 +172,13 @@ def test_titles_without_settings_take_those_of_the_others():
 def test_a_slow_test_reports_as_it_goes(monkeypatch):
     events = []
     monkeypatch.setattr(module, "PAUSE", 0)
-    slow = Predicate(lambda word: events.append(word) or word[0] != "A")
+    slow = constrained.Predicate(lambda word: events.append(word) or word[0] != "A")
     found = survey(made.fasta([A, "A" + A] * 50), slow, on_fault=events.append)
     assert found.invalid == 50 and len(events) == 150 and events.index(found.faults[0]) < 20
 
 
 def test_a_stream_of_a_black_box():
-    constraint = Predicate(lambda word: not word.startswith("00"))
+    constraint = constrained.Predicate(lambda word: not word.startswith("00"))
     blob = constrained.encode(noise(99), constrained.Codec(constraint, 64))
     assert survey(blob, constraint).invalid == 0
     assert survey(blob[:-8] + bytes(8), constraint).invalid == 1

@@ -9,6 +9,7 @@ import pytest
 
 from constrained import LimitError, MissingExtraError, ParameterError
 from constrained.sequences import writer
+from constrained.sequences.suffixes import FORMATS
 
 from .made import READS, A, B, C, read
 
@@ -28,7 +29,7 @@ def test_the_text():
     assert written("tsv", *given) == written("csv", *given).replace(b",", b"\t")
 
 
-@pytest.mark.parametrize("format", writer.FORMATS)
+@pytest.mark.parametrize("format", FORMATS)
 def test_what_is_written_is_read(format):
     found = [(title.split()[0][1:], sequence) for _, title, sequence, _, _ in read(written(format))]
     assert found == [*zip(NAMES, READS, strict=True)]
@@ -49,7 +50,7 @@ def test_a_workbook_is_the_same_at_any_time(monkeypatch):
     assert written("xlsx") == first
 
 
-@pytest.mark.parametrize("format", writer.FORMATS)
+@pytest.mark.parametrize("format", FORMATS)
 def test_a_name_is_one_line(format):
     with pytest.raises(ParameterError, match="one line"):
         written(format, ["a\nb"], [A])
