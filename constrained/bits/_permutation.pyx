@@ -132,3 +132,6 @@ def unpermute(u8[:, ::1] rows, Py_ssize_t bits):
     with nogil:
         for row in range(rows.shape[0]):
             backwards(&rows[row, 0], form)
+
+
+include "slots.pxi"

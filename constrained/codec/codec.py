@@ -1,6 +1,7 @@
 """The Codec: a one-to-one map from messages to the valid words of one length."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from .. import limits
 from ..bits.arrays import Numbers, Symbols
 from ..constraints.alphabet import DIGITS, DNA, Letters, as_symbols
 from ..constraints.constraint import Constraint, alphabet_of
-from ..constraints.part import all_contain, bind
+from ..constraints.part import Part, all_contain, bind
 from ..constraints.spec import as_constraint
 from ..errors import DamagedError, ParameterError
 from . import markers
@@ -19,17 +20,20 @@ from .iterate import Iterate
 from .plan import Planner
 from .refusal import refusal
 from .report import report
+from .screen import Screen
 
-METHODS = ("iterate", "shape")
+METHODS = ("iterate", "shape", "screen")
 
 
 class Codec:
     """Turns messages into words of n symbols that satisfy `constraint`, and back.
 
-    A codec that builds encodes every message. It never changes, so threads may share it.
+    A codec that builds encodes every message, or if it screens all but one in 2^64. It never
+    changes, so threads may share it.
 
     By default n is 1024, or 200 over ACGT. It iterates if one redundant symbol is enough, else
-    shapes if an exact model fits the limits, else iterates with the least redundancy that fits.
+    shapes if an exact model fits the limits, else iterates with the least redundancy that fits,
+    and else screens. `redundancy` counts symbols for iterate, and bits for screen.
 
     The methods take one sequence of symbols, or a 2-D batch with one a row, and answer in kind.
     A str is one sequence, in letters.
@@ -44,7 +48,7 @@ class Codec:
         method: str | None = None,
         redundancy: int | None = None,
     ) -> None:
-        self._build(constraint, n, alphabet, method, redundancy, advise=True)
+        self._build(constraint, n, alphabet, method, redundancy, recalled=False)
 
     def _build(
         self,
@@ -53,24 +57,35 @@ class Codec:
         alphabet: str | None,
         method: str | None,
         redundancy: int | None,
-        advise: bool,
+        recalled: bool,
     ) -> None:
         self.constraint = as_constraint(constraint)
         self.alphabet = alphabet_of(self.constraint, alphabet)
         self.q, usual = len(self.alphabet), 200 if self.alphabet == DNA else 1024
         self.n = limits.whole("n", usual if n is None else n, 1, limits.N)
         if method not in (None, *METHODS):
-            raise ParameterError(f"method is 'iterate' or 'shape', not {method!r}")
+            raise ParameterError(f"method is 'iterate', 'shape' or 'screen', not {method!r}")
         if redundancy is not None:
-            redundancy = limits.whole("redundancy", redundancy, 1, markers.longest(self.q))
+            redundancy = limits.whole("redundancy", redundancy, 1)
             if method == "shape":
-                raise ParameterError("redundancy is for iterate: shaping carries all that fits")
+                raise ParameterError(
+                    "redundancy is for iterate and screen: shaping carries all that fits"
+                )
         parts = bind(self.constraint, self.n, self.alphabet)
-        planner = Planner(parts)
+        planner = Planner(parts, recalled=recalled)
+        if method is None and planner.unmodelled:
+            method = "screen"
+        if redundancy is not None:
+            most = limits.SCREEN_REDUNDANCY if method == "screen" else markers.longest(self.q)
+            limits.whole("redundancy", redundancy, 1, most)
         if not (engine := planner.choose(method, redundancy)):
-            raise refusal(planner, method, redundancy, advise)
+            raise refusal(planner, method, redundancy, advise=not recalled)
         self.method = engine.name
-        self.redundancy = engine.markers.redundancy if isinstance(engine, Iterate) else None
+        self.redundancy: int | None = None
+        if isinstance(engine, Iterate):
+            self.redundancy = engine.markers.redundancy
+        elif isinstance(engine, Screen):
+            self.redundancy = engine.redundancy
         self.message_length, self.message_radix = engine.message_length, engine.message_radix
         names = "n", "alphabet", "method", "redundancy"
         settings = {"spec": str(self.constraint)} | {name: getattr(self, name) for name in names}
@@ -90,9 +105,19 @@ class Codec:
         messages, good = self._core.try_decode(batch)
         if not good.all():
             row = int(good.argmin())
-            why = "; ".join(self.explain(batch[row])) or "it is valid, but no message encodes to it"
+            why = "; ".join(_broken(self._core.trusted, batch[row : row + 1]))
+            if not why and len(self._core.trusted) == len(self._core.parts):
+                why = "it is valid, but no message encodes to it"
+            why = why or "no message encodes to it"
             raise DamagedError(f"{'the word' if single else f'row {row}'} is no codeword: {why}")
         return messages[0] if single else messages
+
+    def try_decode(self, words: ArrayLike) -> tuple[Symbols, Any]:
+        """The messages, and whether each word is a codeword. One that is not gets zeros."""
+        batch, single = self._words(words)
+        messages, good = self._core.try_decode(batch)
+        messages[~good] = 0
+        return (messages[0], bool(good[0])) if single else (messages, good)
 
     def contains(self, words: ArrayLike) -> Any:
         """Whether each word satisfies the constraint: a bool, or an array of them."""
@@ -102,13 +127,10 @@ class Codec:
 
     def explain(self, word: ArrayLike) -> list[str]:
         """For each part of the constraint that one word breaks: which, how and where."""
-        batch = self._only(*self._words(word))
-        return [
-            f"{p.name}: {p.explain(batch[0])}" for p in self._core.parts if not p.contains(batch)[0]
-        ]
+        return _broken(self._core.parts, self._only(*self._words(word)))
 
     def steps(self, messages: ArrayLike) -> Any:
-        """How often each message goes through the coder: an int, or an array of them."""
+        """How often each message goes through the coder, or how many slots it tries."""
         batch, single = self._messages(messages)
         steps: Numbers = np.ones(len(batch), np.int64)
         if isinstance(self._core.engine, Iterate):
@@ -116,11 +138,16 @@ class Codec:
             for some in self._core.slices(len(batch)):
                 for rows in self._core.engine.rounds(batch[some]):
                     steps[some][rows] += 1
+        elif isinstance(self._core.engine, Screen):
+            for some in self._core.slices(len(batch)):
+                steps[some] = self._core.engine.steps(batch[some])
         return int(steps[0]) if single else steps
 
     def trace(self, message: ArrayLike) -> Symbols:
         """The words that one message passes through, one a row. The last is its codeword."""
         batch = self._only(*self._messages(message))
+        if isinstance(self._core.engine, Screen):
+            return self._core.engine.trace(batch)
         if not isinstance(self._core.engine, Iterate):
             return self._core.engine.encode(batch)
         return np.concatenate(
@@ -167,6 +194,10 @@ def core_of(codec: Codec) -> Core:
     return require_codec(codec)._core
 
 
+def _broken(parts: Sequence[Part], word: Symbols) -> list[str]:
+    return [f"{part.name}: {part.explain(word[0])}" for part in parts if not part.contains(word)[0]]
+
+
 def _batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, bool]:
     if isinstance(values, str):
         try:
@@ -181,6 +212,8 @@ def _batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, 
 
 def restore(constraint: Constraint, *settings: Any) -> Codec:
     """Build a codec from its settings. A worker that is sent one with each chunk builds it once."""
+    if limits.budgeted():  # built afresh, so that it is charged, and no cache keeps it alive
+        return _restore.__wrapped__(constraint, *settings)
     try:
         hash((constraint, *settings))
     except TypeError:
@@ -191,5 +224,5 @@ def restore(constraint: Constraint, *settings: Any) -> Codec:
 @functools.lru_cache(2, typed=True)
 def _restore(constraint: Constraint, n: int, alphabet: str, method: str, r: int | None) -> Codec:
     codec = Codec.__new__(Codec)
-    codec._build(constraint, n, alphabet, method, r, advise=False)
+    codec._build(constraint, n, alphabet, method, r, recalled=True)
     return codec

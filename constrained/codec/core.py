@@ -9,17 +9,27 @@ import numpy as np
 from ..bits.arrays import Flags, Symbols
 from ..constraints.part import Part
 from .fingerprint import fingerprint
-from .iterate import Iterate
-from .shape import Shape
+from .plan import Engine
+from .screen import Screen
 
 
 class Core:
     """`settings` are all that it takes to build the codec again."""
 
-    def __init__(
-        self, parts: Sequence[Part], engine: Iterate | Shape, settings: dict[str, Any]
-    ) -> None:
+    def __init__(self, parts: Sequence[Part], engine: Engine, settings: dict[str, Any]) -> None:
         self.parts, self.engine, self.settings = parts, engine, settings
+
+    @property
+    def slow(self) -> bool:
+        """Whether a word may take so long that work should be shared out in small pieces."""
+        return isinstance(self.engine, Screen) and self.engine.slots.slow
+
+    @property
+    def trusted(self) -> Sequence[Part]:
+        """The parts whose tests a decoder may run."""
+        if isinstance(self.engine, Screen):
+            return [part for part in self.parts if part.stable]
+        return self.parts
 
     @functools.cached_property
     def fingerprint(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from ..bits._symbols import pack, unpack
 from ..bits.arrays import Flags, Packed
 from .codec import Codec, core_of
+from .screen import Screen
 
 
 class PackedCodec:
@@ -33,6 +34,9 @@ class PackedCodec:
 
     def encode(self, rows: Packed) -> None:
         """Turn messages into codewords, in place."""
+        if isinstance(engine := core_of(self.codec).engine, Screen):
+            engine.encode_rows(rows)
+            return
         codec, left = self.codec, np.flatnonzero(~self._valid(rows))
         for some in core_of(codec).slices(len(left)):
             messages = unpack(rows[left[some]], self.digit_bits, core_of(codec).engine.width)
@@ -40,8 +44,15 @@ class PackedCodec:
                 core_of(codec).engine.encode(messages), self.symbol_bits, self.width
             )
 
-    def decode(self, rows: Packed) -> Flags:
-        """Turn codewords into messages, in place, and tell which words were codewords."""
+    def decode(self, rows: Packed, needed: int | None = None) -> Flags:
+        """Turn codewords into messages, in place, and tell which words were codewords.
+
+        Screening takes thousands of tests to refuse a valid word that is no codeword. So once it
+        has refused one word, it takes less care of the others. If only the first `needed` bits of
+        their messages matter, it may leave the rest wrong, and call them all codewords.
+        """
+        if isinstance(engine := core_of(self.codec).engine, Screen):
+            return engine.decode_rows(rows, needed)
         codec, good = self.codec, self._valid(rows)
         if self._sieves:
             byte, used = divmod(codec.message_length * self.symbol_bits, 8)

@@ -4,6 +4,7 @@ The order of the choices here decides the codewords, so it is part of the format
 """
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -11,15 +12,21 @@ import numpy as np
 
 from .. import limits
 from ..constraints.part import Part, every
-from ..constraints.rule import Count, Probe
-from ..errors import LimitError, PluginError
+from ..constraints.rule import Count, Probe, WordByWord
+from ..errors import LimitError
 from ..models.counting import Counting
 from ..models.model import Coder
 from . import markers
-from .exact import product, tabulated_model
+from .exact import composition_model, product, tabulated_model
 from .fingerprint import noise
 from .iterate import Group, Iterate, Repair
+from .rate import UNSTABLE, Rate
+from .screen import Screen
 from .shape import Shape
+from .slots import Slots
+
+Engine = Iterate | Shape | Screen
+BENEFIT_OF_DOUBT = 1 << 10  # words that a test with no cases must pass to be taken for no test
 
 
 def needs(groups: Sequence[Group]) -> list[Fraction]:
@@ -29,19 +36,52 @@ def needs(groups: Sequence[Group]) -> list[Fraction]:
 class Planner:
     """Builds each set of cases at most once, and only when the sets before it do not fit."""
 
-    def __init__(self, parts: Sequence[Part], merges: bool = True) -> None:
-        self.parts, self.merges = parts, merges
+    def __init__(self, parts: Sequence[Part], merges: bool = True, recalled: bool = False) -> None:
+        """A code that is `recalled` was built before, so its pass rate is not sampled again."""
+        self.parts, self.merges, self._recalled = parts, merges, recalled
         self.n, self.q, self.alphabet = parts[0].n, parts[0].q, parts[0].alphabet
         counts = sum(len(part.counts) for part in parts)
         limits.whole(f"n times the {counts:,} counts", self.n * counts, 0, limits.TABLE)
         self.obstacle: LimitError | None = None  # why some model could not be built
 
-    def choose(self, method: str | None, redundancy: int | None) -> Iterate | Shape | None:
+    def choose(self, method: str | None, redundancy: int | None) -> Engine | None:
+        if method == "screen":
+            return self.screen(redundancy)
         if method == "shape":
-            return self.shape()
+            return self.shape() or self.composed()
+        if not self._recalled and self.unmodelled:
+            return None
         if redundancy:
             return self.iterate(redundancy)
-        return self.iterate(1) or (None if method else self.shape()) or self.least_redundant()
+        if method == "iterate":
+            return self.least_redundant()
+        found = self.iterate(1) or self.shape() or self.least_redundant() or self.composed()
+        return found or (None if self.valid else self.screen(None))
+
+    @functools.cached_property
+    def unmodelled(self) -> list[Part]:
+        """The parts that give nothing but a test, which only screening can use."""
+        bare = [part for part in self.parts if not (part.has_automaton or part.cases)]
+        return [part for part in bare if _rejects(part)]
+
+    @functools.cached_property
+    def rate(self) -> Rate:
+        return Rate(Slots(self.parts))
+
+    def screen(self, redundancy: int | None) -> Screen | None:
+        slots = self.rate.slots
+        if not (redundancy or slots.stable):
+            redundancy = UNSTABLE
+        if not redundancy:
+            redundancy = self.rate.least_redundancy()
+        elif redundancy >= slots.bits or not (self._recalled or self.rate.suffices(redundancy)):
+            return None
+        return Screen(slots, redundancy) if redundancy else None
+
+    def composed(self) -> Shape | None:
+        """Shaping without a table, where the parts fix every count."""
+        coder = None if self.valid else composition_model(self.parts)
+        return Shape(coder, self.parts) if coder and coder.room >= 2 else None
 
     def least_redundant(self) -> Iterate | None:
         choices = range(1, min(self.n - 1, markers.longest(self.q)) + 1)
@@ -133,12 +173,19 @@ class Planner:
         return _exact_group(name, every([part.probe() for part in parts]), coder)
 
 
+def _rejects(part: Part) -> bool:
+    """Whether a part with no model needs screening. If it passes every word, it can iterate."""
+    if part.constraint.stable is True or isinstance(part.own_test, WordByWord):
+        return True
+    constant = np.arange(part.q, dtype=np.uint8)[:, None].repeat(part.n, axis=1)
+    count = max(16, min(BENEFIT_OF_DOUBT, (1 << 22) // part.n))
+    words = np.vstack([constant, noise(count, part.n, part.q)])
+    ends = [*range(part.q, len(words), 16), len(words)]
+    return not all(part.contains(words[a:b]).all() for a, b in itertools.pairwise([0, *ends]))
+
+
 def own_group(part: Part) -> Group:
     """The cases that the plugin wrote. It may write none only if no word is invalid."""
-    if not part.cases:
-        constant = np.arange(part.q, dtype=np.uint8)[:, None].repeat(part.n, axis=1)
-        if not part.contains(np.vstack([constant, noise(16, part.n, part.q)])).all():
-            raise PluginError(f"the plugin {part.name} has invalid words, but no case or automaton")
     with part.blamed():  # a clash is a fault, whether or not these markers come to be used
         markers.longest_of([case.markers for case in part.cases], part.q)
     repairs = [

@@ -12,6 +12,8 @@ from ..constraints.constraint import Constraint
 from ..constraints.part import bind
 from ..errors import Error, InfeasibleError, LimitError
 from .plan import Planner, needs
+from .rate import UNSTABLE, least_rate
+from .slots import REMEMBERED
 
 PATIENCE = 5  # seconds spent on looking for the nearest parameters that work
 
@@ -22,9 +24,60 @@ def log2(value: Fraction) -> float:
 
 def refusal(planner: Planner, method: str | None, redundancy: int | None, advise: bool) -> Error:
     spec = " & ".join(part.name for part in planner.parts)
-    reason, kind = _reason(planner, method, redundancy)
-    ways = list(_ways_out(planner, method, redundancy)) if advise else []
-    return kind(f"{spec} at n={planner.n} {reason}." + f"\nUse {', or '.join(ways)}." * bool(ways))
+    kind: type[Error]
+    if method == "screen":
+        reason, kind = _screening_reason(planner, redundancy), InfeasibleError
+        ways = _screening_ways_out(planner, redundancy)
+    else:
+        reason, kind = _reason(planner, method, redundancy)
+        ways = _ways_out(planner, method, redundancy)
+    message = f"{spec} at n={planner.n} {reason}."
+    if advise and (advice := ", or ".join(ways)):
+        message += f"\nUse {advice}."
+    return kind(message)
+
+
+def _screening_reason(planner: Planner, r: int | None) -> str:
+    rate, slots = planner.rate, planner.rate.slots
+    names = " & ".join(part.name for part in slots.shaped)
+    if slots.room < 2:
+        return f"allows too few words to carry a bit, by {names} alone"
+    if not (r or slots.stable):
+        r = UNSTABLE
+    if (r or 1) >= slots.bits:
+        return f"leaves no room for a message: a word holds {slots.bits} bits, less {r or 1}"
+    share = rate.estimate()
+    numbers = f"{_share(share) if share else '0%'} of words pass"
+    if rate.tried:
+        numbers += f" ({rate.passed:,} of the {rate.tried:,} that were tried)"
+    if not r:
+        return f"cannot be screened: {numbers}"
+    least = least_rate(r, slots.stable)
+    must = "must be shown to" if share >= least else "must"
+    spent = "one redundant bit" if r == 1 else f"{r} redundant bits"
+    return f"cannot be screened with {spent}: {numbers}, and {_share(least)} {must}"
+
+
+def _screening_ways_out(planner: Planner, redundancy: int | None) -> Iterator[str]:
+    rate, slots = planner.rate, planner.rate.slots
+    if slots.room < 2:
+        yield "looser constraints"
+        return
+
+    def works(r: int) -> bool:
+        if slots.slow and slots.bits > REMEMBERED:  # to be sure would take too many tests
+            return rate.estimate() >= 2 * least_rate(r, slots.stable)
+        return bool(rate.estimate()) and rate.suffices(r)
+
+    choices = range(1, min(limits.SCREEN_REDUNDANCY, slots.bits - 1) + 1)
+    if enough := next((r for r in choices if r != redundancy and works(r)), None):
+        yield f"--redundancy {enough}"
+    looser = [] if slots.slow else list(_loosened(planner, "screen", redundancy))
+    yield from looser
+    if slots.bits <= (redundancy or UNSTABLE):
+        yield "a larger n"
+    elif not looser:
+        yield "a test that passes more words, as it may at a smaller n"
 
 
 def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, type[Error]]:
@@ -36,13 +89,17 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
             return "allows too few words to carry a bit", InfeasibleError
         if subset:
             return "allows no word in the safe subset: the parts may contradict", InfeasibleError
-        why = ": the constraints contradict each other" * (len(planner.parts) > 1)
-        return f"allows no word at all{why}", InfeasibleError
+        if len(planner.parts) > 1:
+            return "allows no word at all: the constraints contradict each other", InfeasibleError
+        return "allows no word at all", InfeasibleError
     if method == "shape":
         if planner.obstacle:
             return too_large, LimitError
         lacking = next(part.name for part in planner.parts if not part.has_automaton)
         return f"cannot be shaped: {lacking} gives no automaton", InfeasibleError
+    if planner.unmodelled:
+        name = planner.unmodelled[0].name
+        return f"cannot be iterated: {name} gives a test, but no case or automaton", InfeasibleError
     if (r or 1) >= n:
         return "leaves no room for a message", InfeasibleError
     totals = [sum(needs(groups), Fraction()) for groups, _ in planner.offers()]
@@ -71,17 +128,27 @@ def _share(value: Fraction) -> str:
 
 
 def _ways_out(planner: Planner, method: str | None, redundancy: int | None) -> Iterator[str]:
+    if planner.unmodelled:
+        yield "--method screen"
+        return
     if not planner.obstacle or len(planner.parts) == 1:  # else each try could take seconds
-        deadline = time.monotonic() + PATIENCE
-        for index in range(len(planner.parts)):
-            if looser := _nearest(planner, index, method, redundancy, deadline):
-                yield str(looser)
+        yield from _loosened(planner, method, redundancy)
     if (method or redundancy) and (found := planner.least_redundant()):
-        yield "--method iterate " * (method == "shape") + f"--redundancy {found.markers.redundancy}"
-    elif (method or redundancy) and planner.shape():
+        way = f"--redundancy {found.markers.redundancy}"
+        yield f"--method iterate {way}" if method == "shape" else way
+    elif (method or redundancy) and (planner.shape() or planner.composed()):
         yield "--method shape"
+    elif (method or redundancy) and not planner.valid and planner.screen(None):
+        yield "--method screen"
     elif planner.obstacle:
         yield "a smaller n"
+
+
+def _loosened(planner: Planner, method: str | None, redundancy: int | None) -> Iterator[str]:
+    deadline = time.monotonic() + PATIENCE
+    for index in range(len(planner.parts)):
+        if looser := _nearest(planner, index, method, redundancy, deadline):
+            yield str(looser)
 
 
 def _nearest(

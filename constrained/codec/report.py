@@ -10,12 +10,42 @@ from ..constraints.alphabet import spell
 from ..constraints.part import Part, all_contain
 from .fingerprint import noise
 from .iterate import Iterate
-from .plan import Planner, needs
+from .plan import Engine, Planner, needs
+from .rate import Rate
 from .refusal import log2
+from .screen import Screen
 from .shape import Shape
 
 
-def report(parts: Sequence[Part], engine: Iterate | Shape) -> dict[str, Any]:
+def report(parts: Sequence[Part], engine: Engine) -> dict[str, Any]:
+    carried = {
+        "message_length": engine.message_length,
+        "message_radix": engine.message_radix,
+        "bits": round(engine.message_length * math.log2(engine.message_radix), 4),
+    }
+    return carried | (_screened(engine) if isinstance(engine, Screen) else _modelled(parts, engine))
+
+
+def _screened(engine: Screen) -> dict[str, Any]:
+    slots = engine.slots
+    rate = Rate(slots).estimate()
+    subset = [part.name for part in slots.shaped if not part.exact]
+    basis = "exact" if slots.known_rate else "sampled"
+    count = 16 if slots.slow else max(16, min(1 << 12, (1 << 22) // slots.n >> engine.redundancy))
+    return {
+        "limit": round(log2(slots.room * rate), 4) if rate else None,
+        "limit_basis": "subset" if subset else basis,
+        "safe_subset": subset,
+        "mean_steps": round(float(engine.steps(noise(count, engine.width, 2)).mean()), 3),
+        "cases": [],
+        "pass_rate": float(rate),
+        "stable": slots.stable,
+        "shaped": [part.name for part in slots.shaped],
+        "screened": [part.name for part in slots.screened],
+    }
+
+
+def _modelled(parts: Sequence[Part], engine: Iterate | Shape) -> dict[str, Any]:
     n, q = parts[0].n, parts[0].q
     valid = engine.coder if isinstance(engine, Shape) else Planner(parts).valid
     subset = [part.name for part in parts if part.has_automaton and not part.exact]
@@ -25,14 +55,7 @@ def report(parts: Sequence[Part], engine: Iterate | Shape) -> dict[str, Any]:
     else:
         share = all_contain(parts, noise((1 << 23) // max(n, 128), n, q)).mean()
         limit, basis = n * math.log2(q) + math.log2(share) if share else None, "sampled"
-    result = {
-        "message_length": engine.message_length,
-        "message_radix": engine.message_radix,
-        "bits": round(engine.message_length * math.log2(engine.message_radix), 4),
-        "limit": limit and round(limit, 4),
-        "limit_basis": basis,
-        "safe_subset": subset,
-    }
+    result = {"limit": limit and round(limit, 4), "limit_basis": basis, "safe_subset": subset}
     if isinstance(engine, Shape):
         return result | {"mean_steps": 1.0, "cases": []}
     slack = float(1 - sum(needs(engine.groups)))

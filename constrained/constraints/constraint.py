@@ -11,11 +11,13 @@ from ..errors import ParameterError, PluginError
 from ..models.automaton import Automaton
 from . import values
 from .alphabet import DIGITS, checked
-from .rule import Rule
+from .rule import Rule, WordByWord
+
+_UNDEFINED = "a constraint must define rule(n, alphabet), or step, or allows(word)"
 
 
 class Constraint:
-    """Says which words a channel accepts. Give either `rule`, or `start`, `step` and `accept`.
+    """Says which words a channel accepts. Give `allows`, or `start` and `step`, or `rule`.
 
     The arguments of the constructor are the parameters of the spec. Keep each in an attribute of
     the same name, as `attrs.frozen` does: `str()` reads them to write the spec.
@@ -23,6 +25,7 @@ class Constraint:
 
     name: ClassVar[str] = ""
     start: ClassVar[Any] = 0
+    stable: bool = False  # whether its test gives the same answers on every machine, for ever
 
     @property
     def alphabet(self) -> str | int | None:
@@ -36,12 +39,18 @@ class Constraint:
 
     def rule(self, n: int, alphabet: str) -> Rule:
         """The constraint on words of n symbols, where symbol s is the letter `alphabet[s]`."""
+        if getattr(self.step, "__func__", None) is Constraint.step:
+            return Rule(WordByWord(self.allows, alphabet))
         start = self.start() if callable(self.start) else self.start
         return Rule(automaton=Automaton(start, self.step, self.accept))
 
+    def allows(self, word: str) -> bool:
+        """Whether a word, in letters, is valid. It is used if there is no `rule` or `step`."""
+        raise NotImplementedError(_UNDEFINED)
+
     def step(self, state: Any, symbol: int) -> Hashable:
         """The automaton's state after `symbol`, or None to reject the word."""
-        raise NotImplementedError("a constraint must define rule(n, alphabet), or step")
+        raise NotImplementedError(_UNDEFINED)
 
     def accept(self, state: Any) -> bool:
         """Whether a word may end in `state`."""
@@ -72,7 +81,8 @@ class Constraint:
             by_name |= parameter.default is not parameter.empty
             by_name |= parameter.kind is parameter.KEYWORD_ONLY
             if value is not None or parameter.default is not None:
-                arguments.append(f"{name}=" * by_name + values.write(value, parameter.annotation))
+                text = values.write(value, parameter.annotation)
+                arguments.append(f"{name}={text}" if by_name else text)
         return f"{name_of(type(self))}({', '.join(arguments)})"
 
 

@@ -5,18 +5,20 @@ So whatever a plugin raises or answers wrongly comes out as an error that names 
 
 import contextlib
 import functools
+import math
 import operator
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from .. import limits
 from ..bits.arrays import Flags, Symbols
 from ..errors import Error, InfeasibleError, LimitError, ParameterError, PluginError
 from ..models.automaton import Automaton, Table
 from ..models.model import Coder, Model, coder_of
 from .alphabet import spell
 from .constraint import Constraint, parts_of
-from .rule import Case, Count, Probe, Rule, Test
+from .rule import Case, Count, Probe, Rule, Test, WordByWord
 
 
 class Part:
@@ -39,6 +41,7 @@ class Part:
             self.cases = list(rule.cases)
             self.has_automaton = bool(self.counts or rule.automaton)
             self.exact = bool(self.counts or (rule.automaton and rule.automaton.exact))
+            self.stable = constraint.stable is True or not self.own_test
             self._check()
 
     def _check(self) -> None:
@@ -71,11 +74,13 @@ class Part:
 
     def probe(self, test: Test | None = None) -> Probe:
         """One of the plugin's tests, by default the membership test, for the driver."""
-        if counts := [test] if isinstance(test, Count) else [] if test else self.counts:
-            return every([count._rows for count in counts])
-        return lambda words, rows: (
-            self._ask(test, words[rows]) if test else self.contains(words[rows])
-        )
+        if isinstance(test, Count):
+            return test._rows
+        if test:
+            return lambda words, rows: self._ask(test, words[rows])
+        if self.counts:
+            return every([count._rows for count in self.counts])
+        return lambda words, rows: self.contains(words[rows])
 
     def _ask(self, test: Test, words: Symbols) -> Flags:
         """Run one of the plugin's tests on a batch, which it cannot change."""
@@ -95,24 +100,74 @@ class Part:
     def contains(self, words: Symbols) -> Flags:
         if self.counts:
             return functools.reduce(operator.and_, (count(words) for count in self.counts))
-        return self._ask(self.own_test, words) if self.own_test else self.table.contains(words)
+        if self.own_test:
+            return self._ask(self.own_test, words)
+        if isinstance(self._table, Table):
+            return self._table.contains(words)
+        return np.array([self._run(word)[1] for word in words], np.bool_)
+
+    @property
+    def slow(self) -> bool:
+        """Whether its test may take so long that no word should be tested to no purpose."""
+        if self.own_test:
+            return isinstance(self.own_test, WordByWord) or not self.stable
+        return not (self.counts or isinstance(self._table, Table))
+
+    def _run(self, word: Symbols) -> tuple[int | None, bool]:
+        """Where the automaton dies, and whether it accepts. This needs no table."""
+        automaton = self.rule.automaton
+        assert automaton
+        with self.blamed():
+            state = automaton.start
+            for position, symbol in enumerate(word.tolist()):
+                state = automaton.step(state, symbol)
+                if state is None:
+                    return position, False
+            return None, bool(automaton.accept(state))
 
     def compile(self, model: Model) -> Coder:
         with self.blamed():
             return coder_of(model, self.n, self.q)
 
-    @functools.cached_property
+    @property
     def table(self) -> Table:
+        if isinstance(self._table, str):
+            raise LimitError(self._table)
+        return self._table
+
+    @functools.cached_property
+    def _table(self) -> Table | str:
+        """The automaton's table, or why it is too large."""
         automata = map(self._counter, self.counts) if self.counts else [self.rule.automaton]
-        with self.blamed():
-            tables = (Table.of(automaton, self.n, self.q) for automaton in automata if automaton)
-            return functools.reduce(operator.and_, tables)
+        try:
+            with self.blamed():
+                self._foresee_states()
+                tables = (Table.of(each, self.n, self.q) for each in automata if each)
+                return functools.reduce(operator.and_, tables)
+        except LimitError as error:
+            return str(error)
+
+    def _foresee_states(self) -> None:
+        """Spare the search its seconds where counts of single symbols are sure to be too many.
+
+        Each way to be on the road to all their lower bounds is a state of its own.
+        """
+        singles = {count.symbols for count in self.counts if len(count.symbols) == 1}
+        lows = [count.low for count in self.counts if 0 <= count.low <= count.high]
+        if len(singles) == len(lows) == len(self.counts) > 1 and sum(lows) <= self.n:
+            most = limits.TRANSITIONS // self.q
+            if math.prod(low + 1 for low in lows) > most:
+                raise LimitError(
+                    f"the automaton has at least {most + 1:,} states, "
+                    f"and the limit is {most:,} for {self.q} symbols"
+                )
 
     def _counter(self, count: Count) -> Automaton:
         symbols, enough = set(count.symbols), count.low if count.high >= self.n else self.n
 
         def step(total: int, symbol: int) -> int | None:
-            total += symbol in symbols and total < enough
+            if symbol in symbols and total < enough:
+                total += 1
             return total if total <= count.high else None
 
         return Automaton(0, step, lambda total: total >= count.low)
@@ -150,14 +205,11 @@ class Part:
                     f"{self.n} (allowed: {max(count.low, 0)} to {min(count.high, self.n)})"
                 )
         if self.exact and not self.counts:
-            death = self._death(word)
+            death, _ = self._run(word)
             if death is None:
                 yield f"the word may not end as it does, at {self.n}"
             else:
                 yield f"{text[death]} is not allowed at {death + 1}"
-
-    def _death(self, word: Symbols) -> int | None:
-        return self.table.death(word)
 
 
 def faulty(plugin: str, cause: str) -> PluginError:
@@ -173,6 +225,14 @@ def all_contain(parts: Sequence[Part], words: Symbols) -> Flags:
     for part in parts:
         valid &= part.contains(words)
     return valid
+
+
+def confirm(parts: Sequence[Part], shaped: Symbols) -> None:
+    """Raise if a part's own test rejects a word that its automaton gave."""
+    for part in parts:
+        if part.own_test and not (valid := part.contains(shaped)).all():
+            word = spell(shaped[~valid], part.alphabet)[0]
+            raise faulty(part.name, f"its automaton accepts the invalid word {word:.300}")
 
 
 def every(probes: Sequence[Probe]) -> Probe:

@@ -1,6 +1,7 @@
 """Finding constraints through pluggy. A faulty plugin is reported, and the rest keep working."""
 
 import functools
+import inspect
 import re
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,6 +13,7 @@ from .constraint import Constraint, name_of
 
 GROUP = "constrained"
 OWN_DISTRIBUTION = "constrained-codec"
+PROGRAM = "this program"
 hookimpl = pluggy.HookimplMarker(GROUP)
 Kind = TypeVar("Kind", bound=type[Constraint])
 
@@ -28,6 +30,7 @@ class Registry:
     def __init__(self) -> None:
         self.kinds: dict[str, tuple[type[Constraint], str]] = {}
         self.problems: list[str] = []
+        self._unsettled: dict[tuple[str, str], Callable[[], object]] = {}
 
     def add(self, kind: type[Constraint], origin: str) -> None:
         if not (isinstance(kind, type) and issubclass(kind, Constraint)):
@@ -38,6 +41,8 @@ class Registry:
         first, owner = self.kinds.setdefault(name, (kind, origin))
         if first is not kind:
             raise PluginError(f"the name {name!r} is taken by {owner}")
+        if owner == PROGRAM:
+            self.kinds[name] = kind, origin
 
     def load(self, name: str, origin: str, load: Callable[[], object]) -> None:
         """Add the constraints of one plugin, or note why not.
@@ -46,22 +51,31 @@ class Registry:
         scan, and a second one of the same name would be skipped without a word.
         """
         kinds: list[type[Constraint]] = []
+        label = f"plugin {name} of {origin}"
+        self.problems[:] = [each for each in self.problems if not each.startswith(f"{label}:")]
         try:
             manager = pluggy.PluginManager(GROUP)
             manager.add_hookspecs(Hooks)
-            manager.register(load(), name)
+            manager.register(plugin := load(), name)
             manager.check_pending()
             manager.hook.register_constraints(register=kinds.append)
+            if not (kinds or _importing()):  # its module may have called `register` instead
+                module = getattr(plugin, "__name__", None)
+                kinds += [k for k, _ in list(self.kinds.values()) if k.__module__ == module]
             if not kinds:
                 raise PluginError("it registers nothing; is its hook marked with @hookimpl?")
         except (Exception, SystemExit) as error:
-            self.problems.append(f"plugin {name} of {origin}: {type(error).__name__}: {error}")
-            return
+            self.problems.append(f"{label}: {type(error).__name__}: {error}")
+            if _importing():  # it may have failed only because its module is not yet whole
+                self._unsettled[name, origin] = load
+                return
+            kinds.clear()
+        self._unsettled.pop((name, origin), None)
         for kind in kinds:
             try:
                 self.add(kind, origin)
             except PluginError as error:
-                self.problems.append(f"plugin {name} of {origin}: {error}")
+                self.problems.append(f"{label}: {error}")
 
     def discover(self) -> "Registry":
         """Load every entry point. This project's go first, so no newcomer can take their names."""
@@ -73,12 +87,28 @@ class Registry:
 
         points = sorted(entry_points(group=GROUP), key=lambda p: (origin(p.dist), p.name))
         for point in sorted(points, key=lambda p: origin(p.dist) != OWN_DISTRIBUTION):
-            self.load(point.name, origin(point.dist), point.load)
+            self._unsettled[point.name, origin(point.dist)] = point.load
+        return self.settle()
+
+    def settle(self) -> "Registry":
+        """Load the plugins that are not yet known to work or to be broken.
+
+        A plugin's module may itself ask for the registry while it is imported, by us or by anyone.
+        Loading twice is harmless, so neither that nor another thread needs to wait.
+        """
+        for key, load in list(self._unsettled.items()):
+            if key in self._unsettled:
+                self.load(*key, load)
         return self
 
     def find(self, name: str) -> type[Constraint]:
         if name.lower() in self.kinds:
             return self.kinds[name.lower()][0]
+        if name.lower() == "predicate":
+            raise ParameterError(
+                "a predicate is a Python function, so no spec can name it. "
+                "Pass the codec that holds it, or make it a plugin."
+            )
         import difflib
 
         close = difflib.get_close_matches(name.lower(), self.kinds, 1)
@@ -87,12 +117,22 @@ class Registry:
         raise ParameterError(f"no constraint named {name!r} is installed. {hint}{failed}")
 
 
-@functools.cache
+def _importing() -> bool:
+    """Whether this thread is in the middle of an import."""
+    import traceback
+
+    frames = traceback.walk_stack(inspect.currentframe())
+    return any(frame.f_code.co_name == "_find_and_load" for frame, _ in frames)
+
+
+_installed = Registry()
+
+
 def installed() -> Registry:
-    return Registry().discover()
+    return _installed.settle() if _installed.kinds else _installed.discover()
 
 
 def register(kind: Kind) -> Kind:
     """Let specs and stream headers name a class, in this process. Works as a decorator."""
-    installed().add(kind, "this program")
+    installed().add(kind, PROGRAM)
     return kind

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..bits._symbols import tally, tally_packed
 from ..bits.arrays import Flags, Numbers, Packed, Symbols
-from ..errors import ParameterError
+from ..errors import ParameterError, PluginError
 from ..limits import whole
 from ..models.automaton import Automaton
 from ..models.model import Model
-from .alphabet import as_symbols
+from .alphabet import as_symbols, spell
 
 Test = Callable[[Symbols], Flags]
 Probe = Callable[[Symbols, Numbers], Flags]  # a test on some rows of a batch, which spares a copy
@@ -47,13 +47,34 @@ class Count:
 
     def __call__(self, words: Symbols) -> Flags:
         """Which rows of a batch pass."""
-        return self._rows(words := as_symbols(words, 256), np.arange(len(words), dtype=np.int64))
+        words = as_symbols(words, 256)
+        return self._rows(words, np.arange(len(words), dtype=np.int64))
 
     def _rows(self, words: Symbols, rows: Numbers) -> Flags:
         return tally(words, rows, self._spans, self.low, self.high)
 
     def _packed(self, rows: Packed, bits: int, n: int) -> Flags:
         return tally_packed(rows, bits, n, sum(1 << s for s in self.symbols), self.low, self.high)
+
+
+@attrs.frozen
+class WordByWord:
+    """A test of a batch, from a test of one word in letters."""
+
+    allows: Callable[[str], bool]
+    alphabet: str
+
+    def __call__(self, words: Symbols) -> Flags:
+        return np.fromiter(map(self._answer, spell(words, self.alphabet)), np.bool_, len(words))
+
+    def _answer(self, word: str) -> bool:
+        try:
+            answer = self.allows(word)
+        except StopIteration as error:  # it would pass for the end of the batch
+            raise RuntimeError("the test raised StopIteration") from error
+        if not isinstance(answer, bool | np.bool_):
+            raise PluginError(f"a test must give True or False, not {answer!r:.200}")
+        return answer
 
 
 @attrs.frozen
@@ -76,7 +97,8 @@ class Rule:
 
     `contains` is the membership test: a function of a batch, a `Count`, or a list of counts that
     must all hold. An exact `automaton` can stand in for it. `cases` cover the invalid words, and
-    the first that matches is used; counts and automata need none.
+    the first that matches is used; counts and automata need none. A function with neither cases
+    nor an automaton is screened.
 
     `explain` says what is wrong with an invalid word, given in letters. It returns one line, or
     yields a line for each place, from the first on.

@@ -8,6 +8,7 @@ from .. import limits
 from ..errors import Error, LimitError, ParameterError, PluginError
 from . import values
 from .constraint import Constraint, all_of, name_of
+from .predicate import Absent
 from .registry import Registry, installed
 
 _NAME = re.compile(r"\s*([A-Za-z_][\w-]*)\s*(\(\s*)?")
@@ -17,11 +18,13 @@ _ARGUMENT = re.compile(
 _CLOSE = re.compile(r"\)\s*")
 
 
-def parse(spec: str, registry: Registry | None = None) -> Constraint:
+def parse(spec: str, registry: Registry | None = None, absent: bool = False) -> Constraint:
+    """With `absent`, a part that cannot be built here gets a stand-in, and is no error."""
     if len(spec) > limits.SPEC:
         raise LimitError(f"the spec has {len(spec):,} characters, and the limit is {limits.SPEC:,}")
     registry = registry or installed()
-    parts, at = [], 0
+    parts: list[Constraint] = []
+    at = 0
 
     def expect(pattern: re.Pattern[str], what: str) -> re.Match[str]:
         nonlocal at
@@ -32,13 +35,19 @@ def parse(spec: str, registry: Registry | None = None) -> Constraint:
         return match
 
     while True:
+        start = at
         name, opened = expect(_NAME, "the name of a constraint").groups()
         arguments = []
         while opened and not spec.startswith(")", at):
             arguments.append(expect(_ARGUMENT, "a value, then a comma or ')'").group(1, 2))
         if opened:
             expect(_CLOSE, "')'")
-        parts.append(_build(registry.find(name), arguments))
+        try:
+            parts.append(_build(registry.find(name), arguments))
+        except (ParameterError, PluginError) as error:
+            if not absent:
+                raise
+            parts.append(Absent(spec[start:at].strip(), str(error)))
         if at == len(spec):
             return all_of(parts)
         expect(re.compile("&"), "'&' between constraints")
@@ -54,15 +63,18 @@ def as_constraint(constraint: Constraint | str) -> Constraint:
 
 def usage(kind: type[Constraint]) -> str:
     """How to write the constraint, such as `runs(longest, join=false)`."""
-    shown = [
-        f"{p.name}..."
-        if p.kind is p.VAR_POSITIONAL
-        else p.name
-        if p.default is p.empty
-        else f"{p.name}={'...' if p.default is None else values.write(p.default)}"
-        for p in inspect.signature(kind).parameters.values()
-    ]
+    shown = map(_usage_of, inspect.signature(kind).parameters.values())
     return f"{name_of(kind)}({', '.join(shown)})"
+
+
+def _usage_of(parameter: inspect.Parameter) -> str:
+    if parameter.kind is parameter.VAR_POSITIONAL:
+        return f"{parameter.name}..."
+    if parameter.default is parameter.empty:
+        return parameter.name
+    if parameter.default is None:
+        return f"{parameter.name}=..."
+    return f"{parameter.name}={values.write(parameter.default)}"
 
 
 def _build(kind: type[Constraint], arguments: list[Any]) -> Constraint:
@@ -75,10 +87,13 @@ def _build(kind: type[Constraint], arguments: list[Any]) -> Constraint:
             text = text if text[0] in "'\"" else "".join(text.split())
             if key is None and not named:
                 positional.append(text)
-            elif key is None or (key := spelling.get(key.lower(), key)) in named:
-                raise TypeError(f"{key} is given twice" if key else f"{text!r} needs a name")
-            else:
-                named[key] = text
+                continue
+            if key is None:
+                raise TypeError(f"{text!r} needs a name")
+            key = spelling.get(key.lower(), key)
+            if key in named:
+                raise TypeError(f"{key} is given twice")
+            named[key] = text
         bound = signature.bind(*positional, **named)
     except TypeError as error:
         raise ParameterError(f"{error}: write {usage(kind)}") from None

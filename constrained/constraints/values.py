@@ -41,7 +41,8 @@ def read(text: str, annotation: Any) -> Any:
         if numeric != {"int"}:
             return number
     if numeric and "str" not in kinds:
-        raise ParameterError(f"{text!r} is not a {'whole ' * (numeric == {'int'})}number")
+        wanted = "a whole number" if numeric == {"int"} else "a number"
+        raise ParameterError(f"{text!r} is not {wanted}")
     return text
 
 
@@ -55,5 +56,6 @@ def write(value: Any, annotation: Any = "") -> str:
         return json.dumps(value)
     if isinstance(value, Fraction) and value.denominator > 1 and 10**40 % value.denominator == 0:
         whole, part = divmod(int(abs(value) * 10**40), 10**40)
-        return "-" * (value < 0) + f"{whole}.{part:040}".rstrip("0")
+        sign = "-" if value < 0 else ""
+        return f"{sign}{whole}.{part:040}".rstrip("0")
     return str(value) if isinstance(value, numbers.Number) else repr(value)

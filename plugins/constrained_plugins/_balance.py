@@ -18,6 +18,7 @@ PRECISION = 1 << 80  # of an irrational eps
 class Balance(Constraint):
     """A count may stray from its centre by `eps`, or by `alpha * sqrt(n)`."""
 
+    stable = True
     alpha: Fraction | None = attrs.field(
         default=None, kw_only=True, converter=attrs.converters.optional(exact)
     )

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 
 import attrs
 
-from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
+from constrained import Constraint, ParameterError, Rule, hookimpl
 
+from ._motifs import automaton
 from ._parameters import Register, flag
+from ._strands import COMPLEMENT
 
 IUPAC = {
     **{base: base for base in "ACGT"},
@@ -26,7 +28,6 @@ IUPAC = {
     "V": "ACG",
     "N": "ACGT",
 }
-COMPLEMENT = str.maketrans("ACGT", "TGCA")
 OTHER = " on the other strand"
 
 
@@ -48,6 +49,7 @@ class Avoid(Constraint):
     """
 
     name = "avoid"
+    stable = True
     motifs: tuple[str, ...]
     both: bool
     case: bool | None
@@ -67,20 +69,6 @@ class Avoid(Constraint):
 
     def rule(self, n: int, alphabet: str) -> Rule:
         patterns = self._expanded(alphabet)
-        # A state has a bit for each place in each pattern: is the pattern matched up to there?
-        firsts = lasts = place = 0
-        fits = [0] * len(alphabet)
-        for _, pattern in patterns:
-            firsts |= 1 << place
-            for letters in pattern:
-                for letter in letters:
-                    fits[alphabet.index(letter)] |= 1 << place
-                place += 1
-            lasts |= 1 << place - 1
-
-        def step(state: int, symbol: int) -> int | None:
-            state = (state << 1 | firsts) & fits[symbol]
-            return None if state & lasts else state
 
         @functools.cache
         def searches() -> list[tuple[str, re.Pattern[str]]]:
@@ -92,7 +80,7 @@ class Avoid(Constraint):
                 if (at, name.removesuffix(OTHER)) not in found or not name.endswith(OTHER):
                     yield f"{name} at {at + 1}"
 
-        return Rule(automaton=Automaton(0, step), explain=explain)
+        return Rule(automaton=automaton([p for _, p in patterns], alphabet), explain=explain)
 
     def patterns(self) -> list[tuple[Constraint, int]]:
         groups = itertools.groupby(sorted(self.motifs, key=len), len)

@@ -14,6 +14,7 @@ class GC(Constraint):
     """The share of G and C is from `low` to `high`: fractions or percentages, inclusive."""
 
     name = "gc"
+    stable = True
     alphabet = "ACGT"
     low: Fraction = attrs.field(converter=share)
     high: Fraction = attrs.field(converter=share)

@@ -20,6 +20,7 @@ class RLL(Constraint):
     """
 
     name = "rll"
+    stable = True
     alphabet = 2
     d: int
     k: int

@@ -21,6 +21,7 @@ class Runs(Constraint):
     """
 
     name = "runs"
+    stable = True
     longest: int
     join: bool = False
 

@@ -1,5 +1,6 @@
 """Balance in every sliding window."""
 
+import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -10,6 +11,8 @@ from numpy.typing import NDArray
 from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
 
 from ._parameters import Register, band, flag, settle_band, share, whole, widened
+from ._scans import within_windows
+from ._strands import stretches
 
 WIDEST_EXACT = 12  # an exact automaton has up to 2^width states
 
@@ -22,6 +25,7 @@ class Window(Constraint):
     """
 
     name = "window"
+    stable = True
     width: int
     low: Fraction = attrs.field(converter=share)
     high: Fraction = attrs.field(converter=share)
@@ -44,29 +48,23 @@ class Window(Constraint):
         if width > n:
             return Rule(automaton=Automaton(0, lambda state, symbol: 0))
 
-        def sums(words: NDArray[np.uint8]) -> NDArray[np.int32]:
-            running = np.zeros((len(words), n + 1), np.int32)
-            np.cumsum(np.array(counted, np.uint8)[words], axis=1, out=running[:, 1:])
-            return running[:, width:] - running[:, :-width]
-
         def contains(words: NDArray[np.uint8]) -> NDArray[np.bool_]:
-            totals = sums(words)
-            return np.asarray((totals.min(axis=1) >= least) & (totals.max(axis=1) <= most))
+            members = sum(counts << symbol for symbol, counts in enumerate(counted))
+            return within_windows(words, members, width, least, most)
 
-        def explain(word: str) -> Iterator[str]:
-            totals = sums(np.array([[*map(alphabet.index, word)]], np.uint8))[0]
-            sides = (totals > most).astype(np.int8) - (totals < least)
-            letters = "/".join(x for x, counts in zip(alphabet, counted, strict=True) if counts)
-            opens = np.diff(sides, prepend=0) != 0  # neighbours that stray alike are one fault
-            for at in np.flatnonzero(opens & ((totals < least) | (totals > most))):
-                yield (
-                    f"the count of {letters} is {totals[at]} in the {width} from {at + 1} "
-                    f"(allowed: {least} to {most})"
-                )
+        def strays(word: str) -> Iterator[tuple[int, str]]:
+            letters = [x for x, counts in zip(alphabet, counted, strict=True) if counts]
+            sums = [0, *itertools.accumulate(x in letters for x in word)]
+            for at in range(n - width + 1):
+                total = sums[at + width] - sums[at]
+                if not least <= total <= most:
+                    count = f"the count of {'/'.join(letters)} is {total}"
+                    yield at, f"{count} in the {width} from {at + 1} (allowed: {least} to {most})"
 
-        if self.exact:
-            return Rule(automaton=_history(width, least, most, counted), explain=explain)
-        return Rule(contains, automaton=_running_sum(width, least, most, counted), explain=explain)
+        # Only a narrow window is sure of a table that can stand in for the test.
+        test = None if self.exact and width <= WIDEST_EXACT else contains
+        automaton = (_history if self.exact else _running_sum)(width, least, most, counted)
+        return Rule(test, automaton=automaton, explain=lambda word: stretches(strays(word)))
 
     def patterns(self) -> list[tuple[Constraint, int]]:
         return [(self, self.width)]

@@ -1,0 +1,184 @@
+"""Screening: a code from the membership test alone.
+
+A message owns 2^r slots in a row, and a slot is open if its word passes. Read the slots in a
+circle, with "(" at each message's first slot and ")" at each open one. A message's codeword is the
+word at its matching bracket. Matching is one-to-one, and the decoder finds the same pair from its
+other end.
+
+Why both stop: brackets may nest only `limits.DEPTH` deep, and a match lies within one lap.
+
+Under an unstable test they may not nest at all. A message then never leaves its own slots, so the
+decoder just drops r bits, and needs no test.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import limits
+from ..bits._permutation import images, match, unpermute, walk_counts
+from ..bits._symbols import pack, unpack
+from ..bits.arrays import Flags, Numbers, Packed, Symbols
+from ..constraints.part import confirm
+from ..errors import PluginError
+from .slots import Slots
+
+UP, DOWN = 1, -1
+GOES_ON, LOST = -1, -2  # what `match` says of a row that it has not matched
+SHALLOW = 128  # deep enough for nearly every codeword, and far cheaper on a word that is none
+CARRY = 32  # a walk all but never changes more than this many of a message's last bits
+BATCH = 1 << 20  # symbols that a round looks ahead
+
+
+class Screen:
+    name = "screen"
+    message_radix = 2
+
+    def __init__(self, slots: Slots, redundancy: int) -> None:
+        self.slots, self.redundancy = slots, redundancy
+        self.width = self.message_length = slots.bits - redundancy
+        self.deepest = limits.DEPTH if slots.stable else 1
+        self._bounds = slots.count_bounds()
+
+    def encode(self, messages: Symbols) -> Symbols:
+        rows = pack(messages, 1, self.slots.width)
+        if self._bounds is None:
+            return self._walk_up(rows).words
+        self.encode_rows(rows)
+        return self.slots.words(rows)
+
+    def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
+        """The messages, and which of the words are codewords."""
+        rows, good = self._walk_down(words, self.deepest)
+        return unpack(rows, 1, self.message_length), good
+
+    def steps(self, messages: Symbols) -> Numbers:
+        """How many slots each message takes to reach its codeword."""
+        return self._walk_up(pack(messages, 1, self.slots.width)).steps
+
+    def trace(self, message: Symbols) -> Symbols:
+        """The words in those slots, for a batch of one message."""
+        slot, count = pack(message, 1, self.slots.width), int(self.steps(message)[0])
+        return self.slots.words(images(slot, np.zeros(1, np.int64), self.slots.bits, UP, count))
+
+    def encode_rows(self, rows: Packed) -> None:
+        """Turn packed messages into packed codewords, in place."""
+        slots = self.slots
+        if self._bounds is None:
+            for some in self._slices(len(rows)):
+                rows[some] = pack(self._walk_up(rows[some]).words, slots.symbol_bits, slots.width)
+        elif not self._walk_counts(rows, UP, self.deepest, until_lost=True).all():
+            raise self._no_codeword()
+
+    def decode_rows(self, rows: Packed, needed: int | None) -> Flags:
+        """Turn packed codewords into messages, in place. See `PackedCodec.decode` for `needed`."""
+        slots, good = self.slots, np.ones(len(rows), np.bool_)
+        walks_on = needed is None or (needed > 0 and needed + CARRY > self.message_length)
+        deepest, after_loss = self.deepest, SHALLOW if walks_on else 0
+        if self._bounds is not None:
+            done = len(steps := self._walk_counts(rows, DOWN, deepest, until_lost=True))
+            good[:done] = steps > 0
+            if walks_on:
+                good[done:] = self._walk_counts(rows[done:], DOWN, SHALLOW, until_lost=False) > 0
+            else:
+                unpermute(rows[done:], slots.bits)
+            return good
+        for some in self._slices(len(rows)):
+            words = unpack(rows[some], slots.symbol_bits, slots.n)
+            spelled = np.True_
+            if slots.q < 1 << slots.symbol_bits:
+                spelled = words.max(axis=1) < slots.q
+                words[~spelled] = 0
+            rows[some], decoded = self._walk_down(words, after_loss, deepest)
+            good[some] = decoded & spelled
+            if not good[some].all():
+                deepest = after_loss
+        return good
+
+    def _slices(self, count: int) -> Iterator[slice]:
+        size = max(1, 2 * BATCH // self.slots.n)
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def _walk_counts(self, rows: Packed, direction: int, deepest: int, until_lost: bool) -> Numbers:
+        assert self._bounds is not None
+        form = self.slots.symbol_bits, self.slots.bits, self.redundancy
+        return walk_counts(rows, self._bounds, *form, direction, deepest, until_lost)
+
+    def _walk_up(self, rows: Packed) -> "Walk":
+        walk = Walk(self, rows, UP, self.deepest, after_loss=0)
+        walk.finish(np.arange(len(rows), dtype=np.int64))
+        if walk.lost.any():
+            raise self._no_codeword()
+        confirm(self.slots.shaped, walk.words)
+        return walk
+
+    def _walk_down(
+        self, words: Symbols, after_loss: int, deepest: int = limits.DEPTH
+    ) -> tuple[Packed, Flags]:
+        slots = self.slots
+        rows, good = slots.images(words)
+        if not slots.stable or not deepest:
+            unpermute(rows, slots.bits)
+            return rows, good
+        opens = good.copy()
+        placed = slice(None) if good.all() else good
+        opens[placed] = slots.are_open(rows[placed], words[placed])
+        unpermute(rows, slots.bits)
+        walk = Walk(self, rows, DOWN, deepest, after_loss)
+        walk.finish(walk.take(np.arange(len(rows), dtype=np.int64), opens[:, None]))
+        return rows, ~walk.lost
+
+    def _no_codeword(self) -> PluginError:
+        names = " & ".join(part.name for part in self.slots.screened)
+        return PluginError(
+            f"{names} passed too few words for a message to get one, though it passed enough "
+            "when the code was chosen. If the test has changed, build the codec again; "
+            "otherwise use more redundancy."
+        )
+
+
+class Walk:
+    """A batch of slots on their way to their matches. They move in place, all at the same pace.
+
+    Once a row is lost, the others may nest only `after_loss` deep, and with 0 they stay put.
+    """
+
+    def __init__(
+        self, code: Screen, rows: Packed, direction: int, deepest: int, after_loss: int
+    ) -> None:
+        self._slots, self._redundancy, self._rows = code.slots, code.redundancy, rows
+        self._direction, self._deepest, self._after_loss = direction, deepest, after_loss
+        self._depths, self.steps = np.zeros((2, len(rows)), np.int64)
+        self.lost = np.zeros(len(rows), np.bool_)
+        self.words = np.empty((len(rows) if direction == UP else 0, code.slots.n), np.uint8)
+
+    def finish(self, rows: Numbers) -> None:
+        """A lost row takes long to show it. So the stragglers go on a few at first, then more."""
+        rows = self._go(rows, 32 << self._redundancy if self._slots.stable else 32)
+        size = 1
+        while rows.size and self._deepest:
+            self.lost[self._go(rows[:size], 1 << min(self._slots.bits, 62))] = bool(self._deepest)
+            rows, size = rows[size:], 16 * size
+
+    def _go(self, rows: Numbers, until: int) -> Numbers:
+        """Walk until the rows have taken that many steps, and return those that go on."""
+        slots = self._slots
+        while rows.size and self._deepest and (walked := int(self.steps[rows[0]])) < until:
+            count = 1 + walked // 8 if slots.slow else max(1 + walked // 3, 32 // len(rows))
+            count = max(1, min(count, BATCH // (len(rows) * slots.n)))
+            ahead = images(self._rows, rows, slots.bits, self._direction, count)
+            words = slots.words(ahead)
+            rows = self.take(rows, slots.are_open(ahead, words).reshape(-1, count), words)
+        return rows
+
+    def take(self, rows: Numbers, opens: Flags, words: Symbols | None = None) -> Numbers:
+        """Walk each row over the slots that `opens` tells of, and return those that go on."""
+        form = self._slots.bits, self._redundancy, self._direction, self._deepest
+        places = match(self._rows, self._depths, rows, opens.view(np.uint8), *form)
+        matched, count = np.flatnonzero(places >= 0), opens.shape[1]
+        self.steps[rows] += np.where(places >= 0, places + 1, count)
+        if self._direction == UP and words is not None:
+            self.words[rows[matched]] = words[matched * count + places[matched]]
+        if (lost := rows[places == LOST]).size:
+            self.lost[lost], self._deepest = True, self._after_loss
+        return np.asarray(rows[places == GOES_ON])

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def without_shared(
+    words: NDArray[np.uint8], known: NDArray[np.uint8], size: int
+) -> NDArray[np.bool_]: ...
+def without_repeats(
+    words: NDArray[np.uint8], size: int, both: bool, loop: int | None = None
+) -> NDArray[np.bool_]: ...
+def without_tandems(words: NDArray[np.uint8], unit: int, length: int) -> NDArray[np.bool_]: ...
+def within_windows(
+    words: NDArray[np.uint8], counted: int, width: int, least: int, most: int
+) -> NDArray[np.bool_]: ...

@@ -1,0 +1,206 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The tests that NumPy cannot run in one pass. Each takes a batch, and tells which rows pass."""
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcmp, memcpy, memset
+
+import numpy as np
+
+ctypedef uint8_t u8
+ctypedef uint64_t u64
+ctypedef int64_t i64
+
+
+cdef extern from *:
+    const u64 BASE "UINT64_C(0x9E3779B97F4A7C15)"
+
+
+cdef struct Pieces:
+    # A set of pieces of `size` symbols, each known by where it starts in `text`. A hash only says
+    # where to look, and the symbols decide. Starts are stored with `epoch` added, so raising that
+    # empties the set.
+    u8 *text
+    Py_ssize_t size
+    u64 *hashes  # of the piece at each start
+    unsigned int *cells
+    int shift
+    unsigned int epoch
+
+
+cdef inline void hash_pieces(Pieces *pieces, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    """Hash each piece that lies in text[start:stop], from the hash of the one before."""
+    cdef const u8 *text = pieces.text
+    cdef u64 *hashes = pieces.hashes
+    cdef u64 rolled = 0, weight = 1
+    cdef Py_ssize_t at, size = pieces.size
+    for at in range(start, start + size):
+        rolled = (rolled + text[at]) * BASE
+        weight *= BASE
+    hashes[start] = rolled
+    for at in range(start + 1, stop - size + 1):
+        rolled = (rolled + (text[at + size - 1] - text[at - 1] * weight)) * BASE
+        hashes[at] = rolled
+
+
+cdef inline bint seen(const Pieces *pieces, Py_ssize_t start, bint add) noexcept nogil:
+    """Whether the set has the piece at `start`. If not, it may be added."""
+    cdef u64 wanted = pieces.hashes[start], cell = wanted >> pieces.shift
+    cdef Py_ssize_t other
+    while pieces.cells[cell] >= pieces.epoch:
+        other = pieces.cells[cell] - pieces.epoch
+        if pieces.hashes[other] == wanted:
+            if not memcmp(pieces.text + other, pieces.text + start, pieces.size):
+                return True
+        cell = (cell + 1) & (~<u64>0 >> pieces.shift)
+    if add:
+        pieces.cells[cell] = pieces.epoch + <unsigned int>start
+    return False
+
+
+cdef inline bint has_repeat(Pieces *pieces, Py_ssize_t n, bint both) noexcept nogil:
+    """The other strand follows the word in the text."""
+    cdef Py_ssize_t at, last = n - pieces.size
+    for at in range(last + 1):
+        if seen(pieces, at, True) or (both and seen(pieces, n + last - at, False)):
+            return True
+    return False
+
+
+cdef inline bint has_hairpin(Pieces *pieces, Py_ssize_t n, Py_ssize_t loop) noexcept nogil:
+    cdef Py_ssize_t at, last = n - pieces.size
+    for at in range(pieces.size + loop, last + 1):
+        seen(pieces, at - pieces.size - loop, True)
+        if seen(pieces, n + last - at, False):
+            return True
+    return False
+
+
+cdef object prepare(Pieces *pieces, Py_ssize_t length, Py_ssize_t most, Py_ssize_t size):
+    """Make an empty set for `most` pieces of a text. Return the memory, which must be kept."""
+    if length >> 28:
+        raise ValueError("the text is too long")
+    cdef int bits = int(most).bit_length()
+    bits = max(bits + 2, min(bits + 5, 13))
+    cdef bytearray memory = bytearray(9 * length + (<Py_ssize_t>4 << bits))
+    pieces.hashes = <u64 *><char *>memory
+    pieces.cells = <unsigned int *>(pieces.hashes + length)
+    pieces.text = <u8 *>(pieces.cells + (<Py_ssize_t>1 << bits))
+    pieces.size, pieces.shift, pieces.epoch = size, 64 - bits, 1
+    return memory
+
+
+def without_shared(const u8[:, ::1] words, const u8[::1] known, Py_ssize_t size):
+    """No `size` symbols in a row are also in `known`."""
+    cdef Py_ssize_t n = words.shape[1], length = known.shape[0], row, at
+    result = np.ones(words.shape[0], np.bool_)
+    if not 0 < size <= min(n, length):
+        return result
+    cdef u8[::1] passes = result
+    cdef Pieces pieces
+    memory = prepare(&pieces, length + n, length, size)
+    with nogil:
+        memcpy(pieces.text, &known[0], length)
+        hash_pieces(&pieces, 0, length)
+        for at in range(length - size + 1):
+            seen(&pieces, at, True)
+        for row in range(words.shape[0]):
+            memcpy(pieces.text + length, &words[row, 0], n)
+            hash_pieces(&pieces, length, length + n)
+            for at in range(length, length + n - size + 1):
+                if seen(&pieces, at, False):
+                    passes[row] = False
+                    break
+    return result
+
+
+def without_repeats(const u8[:, ::1] words, Py_ssize_t size, bint both, loop=None):
+    """No `size` symbols occur twice, or with `both` on either strand, where s pairs with 3 - s.
+
+    With a `loop`, all that counts is a reverse complement at least that far on.
+    """
+    cdef Py_ssize_t n = words.shape[1], gap = -1 if loop is None else loop, row, at
+    result = np.ones(words.shape[0], np.bool_)
+    if not 0 < size <= n:
+        return result
+    cdef u8[::1] passes = result
+    cdef Pieces pieces
+    memory = prepare(&pieces, 2 * n, n, size)
+    cdef u8 *text = pieces.text
+    cdef const u8 *word
+    with nogil:
+        for row in range(words.shape[0]):
+            word = &words[row, 0]
+            memcpy(text, word, n)
+            hash_pieces(&pieces, 0, n)
+            if both:
+                for at in range(n):
+                    text[n + at] = 3 - word[n - 1 - at]
+                hash_pieces(&pieces, n, 2 * n)
+            if gap < 0:
+                passes[row] = not has_repeat(&pieces, n, both)
+            else:
+                passes[row] = not has_hairpin(&pieces, n, gap)
+            pieces.epoch += <unsigned int>n
+            if pieces.epoch >> 30:
+                pieces.epoch = 1
+                memset(pieces.cells, 0, <size_t>4 << (64 - pieces.shift))
+    return result
+
+
+cdef inline bint has_period(
+    const u8 *word, Py_ssize_t n, Py_ssize_t period, Py_ssize_t length
+) noexcept nogil:
+    """Look for `length - period` places in a row that equal the place `period` further on.
+
+    Each try reads backwards, so that a mismatch skips all the tries that would hold it.
+    """
+    cdef Py_ssize_t run = length - period, start = 0, known = 0, at
+    while start + length <= n:
+        at = start + run
+        while at > known and word[at - 1] == word[at - 1 + period]:
+            at -= 1
+        if at == known:
+            return True
+        start, known = at, start + run
+    return False
+
+
+def without_tandems(const u8[:, ::1] words, Py_ssize_t unit, Py_ssize_t length):
+    """No `length` symbols in a row have a period of `unit` or less, which is less than `length`."""
+    result = np.ones(words.shape[0], np.bool_)
+    cdef u8[::1] passes = result
+    cdef Py_ssize_t row, period
+    if not 0 < unit < length <= words.shape[1]:
+        return result
+    with nogil:
+        for row in range(words.shape[0]):
+            for period in range(unit // 2 + 1, unit + 1):  # a shorter one divides one of these
+                if has_period(&words[row, 0], words.shape[1], period, length):
+                    passes[row] = False
+                    break
+    return result
+
+
+def within_windows(const u8[:, ::1] words, int counted, Py_ssize_t width, i64 least, i64 most):
+    """Every `width` neighbours hold `least` to `most` symbols whose bit is set in `counted`."""
+    result = np.ones(words.shape[0], np.bool_)
+    cdef u8[::1] passes = result
+    cdef Py_ssize_t n = words.shape[1], row, at
+    cdef const u8 *word
+    cdef i64 total, strays
+    cdef u8 worth[256]
+    if not 0 < width <= n:
+        return result
+    for at in range(256):
+        worth[at] = at < 8 and counted >> at & 1
+    with nogil:
+        for row in range(words.shape[0]):
+            word, total = &words[row, 0], 0
+            for at in range(width):
+                total += worth[word[at]]
+            strays = (total - least) | (most - total)
+            for at in range(width, n):
+                total += worth[word[at]] - worth[word[at - width]]
+                strays |= (total - least) | (most - total)
+            passes[row] = strays >= 0
+    return result
