@@ -7,12 +7,14 @@ from fractions import Fraction
 import numpy as np
 
 from .bits.arrays import Flags, Symbols
-from .codec.codec import METHODS, Codec, core_of
+from .codec.codec import Codec
 from .codec.iterate import Group, sort
 from .codec.plan import own_group
 from .constraints.alphabet import spell
 from .constraints.constraint import Constraint, alphabet_of, parts_of
+from .constraints.joins import Joins
 from .constraints.part import Part, bind
+from .constraints.predicate import Predicate
 from .constraints.registry import Registry
 from .constraints.spec import as_constraint, parse
 from .errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
@@ -38,8 +40,9 @@ def check_constraint(
     """Check all that a constraint claims, and raise `ConformanceError` at the first falsehood.
 
     Its cases cover every invalid word, its markers do not clash, its models give each word the
-    probability that they state, its automaton agrees with its test, its spec names it, and both
-    methods make round trips. Short words are all tried, and longer ones are drawn by hypothesis.
+    probability that they state, its automaton agrees with its test, its test gives the same answer
+    twice, its spec names it, what it says of joins holds, and each method makes round trips. Short
+    words are all tried, and longer ones are drawn by hypothesis. A slow test gets fewer words.
 
     `n` is the word length, or several. By default: three short ones, 64 and 201. A length that the
     constraint refuses, or at which no code exists, is passed over, but one must give a code,
@@ -61,10 +64,12 @@ def check_constraint(
                 refusal = str(error)
                 continue
             trial.run(examples)
-            built, refusal = built + len(trial.codecs), trial.refusal or refusal
+            built += len(trial.codecs)
+            refusal = trial.refusal or refusal
             rejects |= trial.rejects
     except PluginError as error:
-        raise ConformanceError(str(error) + where * (" at n=" not in str(error))) from error
+        message = str(error) if " at n=" in str(error) else f"{error}{where}"
+        raise ConformanceError(message) from error
     if not built:
         raise ConformanceError(f"{constraint} gave no code at any n that was tried: {refusal}")
     if not rejects:
@@ -76,7 +81,10 @@ def check_constraint(
 
 def _check_spec(constraint: Constraint) -> None:
     for part in parts_of(constraint):
-        (registry := Registry()).add(type(part), "the test")
+        if isinstance(part, Predicate):  # it has no spec to read back
+            continue
+        registry = Registry()
+        registry.add(type(part), "the test")
         try:
             again = str(parse(str(part), registry))
         except Error as error:
@@ -93,7 +101,11 @@ class _Trial:
         self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
         self.rejects = False
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
-        for method in METHODS:
+        self.slow = any(part.slow and not (part.cases or part.has_automaton) for part in self.parts)
+        self.joins = [Joins(part) for part in self.parts]
+        for method in "iterate", "shape", "screen":
+            if method == "screen" and self.codecs:
+                break  # it adds no claim of the plugin's own
             try:
                 self.codecs.append(Codec(constraint, n, alphabet=alphabet, method=method))
             except (InfeasibleError, LimitError) as error:
@@ -112,7 +124,7 @@ class _Trial:
             raise MissingExtraError("checking long words needs: pip install hypothesis") from None
 
         @settings(
-            max_examples=examples,
+            max_examples=-(-examples // 10) if self.slow else examples,
             derandomize=True,
             database=None,
             deadline=None,
@@ -152,13 +164,14 @@ class _Trial:
         return words
 
     def check(self, words: Symbols, complete: bool) -> None:
-        for part, group in zip(self.parts, self.groups, strict=True):
-            valid = self._check_test(part, words)
+        answers = [self._check_test(part, words) for part in self.parts]
+        for part, group, valid in zip(self.parts, self.groups, answers, strict=True):
             self.rejects |= not valid.all()
             if group:
                 self._check_cases(part, group, words)
-            elif not part.has_automaton:
-                self._expect(valid, words, part, "no case covers an invalid word")
+        for joins, valid in zip(self.joins, answers, strict=True):
+            for holds, tried, failure in joins.claims(words, valid):
+                self._expect(holds, tried, joins.part, failure)
         for codec in self.codecs:
             self._check_round_trips(codec, words, complete)
 
@@ -178,29 +191,32 @@ class _Trial:
 
     def _check_test(self, part: Part, words: Symbols) -> Flags:
         valid = part.contains(words)
-        some = np.linspace(0, len(words) - 1, 8, dtype=int)
+        some = np.linspace(0, len(words) - 1, 8, dtype=np.int64)
         alone = np.concatenate([part.contains(words[[row]]) for row in some])
-        self._expect(alone == valid[some], words[some], part, "its test depends on the batch")
+        failure = "its test depends on the batch, or on what it was asked before"
+        self._expect(alone == valid[some], words[some], part, failure)
         if part.own_test and part.has_automaton:
             accepted = part.table.contains(words)
             self._expect(valid | ~accepted, words, part, "its automaton accepts an invalid word")
             if part.exact:
                 self._expect(accepted | ~valid, words, part, "its automaton rejects a valid word")
         for word in words[~valid][:: len(words) // 64 + 1]:
-            part.explain(word)
+            part.faults(word)
         return valid
 
     def _check_round_trips(self, codec: Codec, words: Symbols, complete: bool) -> None:
         radix, length = codec.message_radix, codec.message_length
-        if complete:
+        if complete and radix**length <= EXHAUSTIVE:
             messages = np.array([*itertools.product(range(radix), repeat=length)], np.uint8)
         else:
             messages = np.tile(words % np.uint16(radix), 8)[:, :length].astype(np.uint8)
         codewords = codec.encode(messages)
-        decoded, good = core_of(codec).try_decode(codewords)
+        decoded, good = codec.try_decode(codewords)
         same = good & (decoded == messages).all(axis=1) & codec.contains(codewords)
         self._expect(same, codewords, codec, "a round trip fails at the codeword")
-        decoded, good = core_of(codec).try_decode(words)
+        if codec.method == "screen" and not (complete and all(p.stable for p in self.parts)):
+            return  # an unstable code takes any word, and a stable one is slow to refuse a long one
+        decoded, good = codec.try_decode(words)
         strict = (codec.encode(decoded[good]) == words[good]).all(axis=1)
         self._expect(strict, words[good], codec, "decoding accepts a word that is no codeword")
 

@@ -6,8 +6,10 @@ constrained info -c "gc(0.45, 0.55)" -c "runs(3)" --json
 
 import argparse
 import json
+from collections.abc import Iterator
+from typing import Any
 
-from .options import add_codec, codec_of
+from .options import add_codec, codec_of, sampling
 from .terminal import show
 
 BASES = {
@@ -23,38 +25,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    info = codec_of(options).info()
+    codec = codec_of(options)
+    with sampling(options):
+        info = codec.info()
     if options.json:
         show(json.dumps(info, indent=2))
         return 0
-    rows = [
-        ("constraint", info["spec"]),
-        ("words", f"{info['n']} symbols over {info['alphabet']}"),
-        (
-            "method",
-            info["method"] + f", redundancy {info['redundancy']}" * bool(info["redundancy"]),
-        ),
-        ("carries", f"{info['bits']:.10g} bits a word, {info['bits'] / info['n']:.4f} a symbol"),
-        (
-            "limit",
-            f"{info['limit']} bits {BASES[info['limit_basis']]}" if info["limit"] else "unknown",
-        ),
-        (
-            "mean steps",
-            f"{info['mean_steps']:g}" + " on random messages" * bool(info["redundancy"]),
-        ),
-    ]
-    rows += [("note", f"{name} is modelled by a safe subset") for name in info["safe_subset"]]
-    for number, case in enumerate(info["cases"], 1):
-        count = case["marker_count"]
-        markers = (
-            f"{count:,} markers"
-            if count > 8
-            else f"marker{'s' * (count > 1)} {' '.join(case['markers'])}"
-        )
-        shares = f"needs {case['need']:.3%} of all words and owns {case['owns']:.3%}"
-        rows.append((f"case {number}", f"{case['model']} model for {case['constraint']}"))
-        rows.append(("", f"{shares}, by {markers}"))
-    for label, value in rows:
+    for label, value in _rows(info):
         show(f"{label:<12}{value}")
     return 0
+
+
+def _rows(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    method, steps, limit = info["method"], f"{info['mean_steps']:g}", "unknown"
+    if info["redundancy"]:
+        method += f", redundancy {info['redundancy']}"
+        steps += " on random messages"
+    if info["limit"]:
+        limit = f"{info['limit']} bits {BASES[info['limit_basis']]}"
+    yield "constraint", info["spec"]
+    yield "words", f"{info['n']} symbols over {info['alphabet']}"
+    yield "method", method
+    yield "carries", f"{info['bits']:.10g} bits a word, {info['bits'] / info['n']:.4f} a symbol"
+    yield "limit", limit
+    yield "mean steps", steps
+    if info["method"] == "screen":
+        yield from _screening(info)
+    for name in info["safe_subset"]:
+        yield "note", f"{name} is modelled by a safe subset"
+    for number, case in enumerate(info["cases"], 1):
+        shares = f"needs {case['need']:.3%} of all words and owns {case['owns']:.3%}"
+        yield f"case {number}", f"{case['model']} model for {case['constraint']}"
+        yield "", f"{shares}, by {_markers(case)}"
+
+
+def _screening(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for role in "shaped", "screened":
+        if info[role]:
+            yield role, " & ".join(info[role])
+    yield "pass rate", f"{100 * info['pass_rate']:.3g}%"
+    if info["stable"]:
+        yield "decoding", "runs the tests, which are stable"
+    else:
+        yield "decoding", "runs no test, since one is not marked as stable"
+
+
+def _markers(case: dict[str, Any]) -> str:
+    if case["marker_count"] > 8:
+        return f"{case['marker_count']:,} markers"
+    noun = "markers" if case["marker_count"] > 1 else "marker"
+    return f"{noun} {' '.join(case['markers'])}"

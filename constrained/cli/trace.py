@@ -11,7 +11,7 @@ from .terminal import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("message", metavar="MESSAGE", help="in letters; for shaping, in bits")
+    parser.add_argument("message", metavar="MESSAGE", help="in letters; to shape or screen, in bits")
     add_codec(parser, required=True)
 
 
@@ -20,5 +20,8 @@ def run(options: argparse.Namespace) -> int:
     words = codec.trace(options.message)
     first = 0 if codec.method == "iterate" else 1
     for step, text in enumerate(spell(words, codec.alphabet), first):
-        show(f"{step}  {text}  {'; '.join(codec.explain(text)) or 'valid'}")
+        verdict = "; ".join(codec.explain(text)) or "valid"
+        if verdict == "valid" and step - first + 1 < len(words):
+            verdict = "valid, but it serves another message"
+        show(f"{step}  {text}  {verdict}")
     return 0

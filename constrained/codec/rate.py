@@ -80,11 +80,22 @@ class Rate:
         least = max(1 << 12, 16 << redundancy)
         return least if self.slots.slow else max(least, min(1 << 16, (1 << 27) // self.slots.n))
 
-    def estimate(self) -> Fraction:
+    def depth_for(self, redundancy: int, chance: float) -> int:
+        """How deep brackets nest, but for that chance. It decides no codeword, so floats do."""
+        rate = float(self.estimate())
+        if self.tried:
+            rate -= 2 * math.sqrt(rate * (1 - rate) / self.tried) + 1 / self.tried
+        for depth in (1 << k for k in range(limits.DEPTH.bit_length())):
+            root = chance ** (1 / depth)
+            if (1 - rate + rate * root) ** (1 << redundancy) <= root:
+                return depth
+        return limits.DEPTH
+
+    def estimate(self, slow_sample: int = 64) -> Fraction:
         """The pass rate, from a sample that is large enough to quote."""
         if self.slots.known_rate:
             return self.slots.known_rate
-        wanted = 64 if self.slots.slow else max(256, min(1 << 14, (1 << 23) // self.slots.n))
+        wanted = slow_sample if self.slots.slow else max(256, min(1 << 14, (1 << 22) // self.slots.n))
         while self.tried < min(wanted, 1 << min(self.slots.bits, 62)):
             self.grow()
         return Fraction(self.passed, self.tried)

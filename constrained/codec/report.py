@@ -28,7 +28,7 @@ def report(parts: Sequence[Part], engine: Engine) -> dict[str, Any]:
 
 def _screened(engine: Screen) -> dict[str, Any]:
     slots = engine.slots
-    rate = Rate(slots).estimate()
+    rate = Rate(slots).estimate(slow_sample=256)
     subset = [part.name for part in slots.shaped if not part.exact]
     basis = "exact" if slots.known_rate else "sampled"
     count = 16 if slots.slow else max(16, min(1 << 12, (1 << 22) // slots.n >> engine.redundancy))

@@ -11,6 +11,7 @@ Under an unstable test they may not nest at all. A message then never leaves its
 decoder just drops r bits, and needs no test.
 """
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,11 +22,12 @@ from ..bits._symbols import pack, unpack
 from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.part import confirm
 from ..errors import PluginError
+from .rate import Rate
 from .slots import Slots
 
 UP, DOWN = 1, -1
 GOES_ON, LOST = -1, -2  # what `match` says of a row that it has not matched
-SHALLOW = 128  # deep enough for nearly every codeword, and far cheaper on a word that is none
+MISSED = 2**-32  # the share of codewords that a search through noise may pass over
 CARRY = 32  # a walk all but never changes more than this many of a message's last bits
 BATCH = 1 << 20  # symbols that a round looks ahead
 
@@ -74,12 +76,12 @@ class Screen:
         """Turn packed codewords into messages, in place. See `PackedCodec.decode` for `needed`."""
         slots, good = self.slots, np.ones(len(rows), np.bool_)
         walks_on = needed is None or (needed > 0 and needed + CARRY > self.message_length)
-        deepest, after_loss = self.deepest, SHALLOW if walks_on else 0
+        deepest, after_loss = self.deepest, self._shallow if walks_on else 0
         if self._bounds is not None:
             done = len(steps := self._walk_counts(rows, DOWN, deepest, until_lost=True))
             good[:done] = steps > 0
             if walks_on:
-                good[done:] = self._walk_counts(rows[done:], DOWN, SHALLOW, until_lost=False) > 0
+                good[done:] = self._walk_counts(rows[done:], DOWN, after_loss, until_lost=False) > 0
             else:
                 unpermute(rows[done:], slots.bits)
             return good
@@ -94,6 +96,11 @@ class Screen:
             if not good[some].all():
                 deepest = after_loss
         return good
+
+    @functools.cached_property
+    def _shallow(self) -> int:
+        """A depth that serves nearly every codeword. A random word takes about that many tests."""
+        return Rate(self.slots).depth_for(self.redundancy, MISSED) if self.slots.stable else 1
 
     def _slices(self, count: int) -> Iterator[slice]:
         size = max(1, 2 * BATCH // self.slots.n)

@@ -15,6 +15,7 @@ from ..constraints.part import Part
 from ..models.counting import Counting, shaper_of
 from .exact import exact_model, shapeable
 from .shape import Shape
+from .sieve import PackedShape
 
 REMEMBERED = 16  # with up to this many bits, a slot is tested once at most
 
@@ -28,10 +29,12 @@ class Slots:
         self.known_rate = Fraction(1) if len(self.shaped) == len(parts) else None
         if coder and coder.need > Fraction(1, 2):
             exact = self.known_rate and q.bit_count() == 1
-            self.shaped, coder, self.known_rate = [], None, coder.need if exact else None
+            self.known_rate = coder.need if exact else None
+            self.shaped, coder = [], None
         if not coder and q.bit_count() > 1:
             coder = shaper_of(Counting([0], range(n + 1)), n, q)
-        self.coder = coder  # without one, an image is its word's digits
+        self._shape = Shape(coder, []) if coder else None  # or else an image is its word's digits
+        self._packed = PackedShape(self._shape) if self._shape and q.bit_count() == 1 else None
         self.room = coder.room if coder else Fraction(q) ** n
         self.bits = max(int(self.room).bit_length() - 1, 0)
         self.width = -(-n * self.symbol_bits // 8)
@@ -43,16 +46,18 @@ class Slots:
         self._answers = np.full(1 << min(self.bits, REMEMBERED), -1, np.int8)
 
     def words(self, images: Packed) -> Symbols:
-        if self.coder:
-            return Shape(self.coder, []).encode(unpack(images, 1, self.bits))
-        return unpack(images, self.symbol_bits, self.n)
+        if self._shape and not self._packed:
+            return self._shape.encode(unpack(images, 1, self.bits))
+        rows = self._packed.encode(images.copy()) if self._packed else images
+        return unpack(rows, self.symbol_bits, self.n)
 
     def images(self, words: Symbols) -> tuple[Packed, Flags]:
         """The inverse of `words`, and which of the words lie in a slot at all."""
-        if self.coder:
-            digits, good = Shape(self.coder, []).decode(words)
+        if self._shape and not self._packed:
+            digits, good = self._shape.decode(words)
             return pack(digits, 1, self.width), good
-        return pack(words, self.symbol_bits, self.width), np.ones(len(words), np.bool_)
+        rows = pack(words, self.symbol_bits, self.width)
+        return self._packed.decode(rows) if self._packed else (rows, np.ones(len(rows), np.bool_))
 
     def are_open(self, images: Packed, words: Symbols) -> Flags:
         if self.bits > REMEMBERED or not self.stable:
@@ -77,7 +82,7 @@ class Slots:
 
     def count_bounds(self) -> Numbers | None:
         """The tests in the form that `walk_counts` takes, if it can run them."""
-        if self.coder or self.q > 4 or self.bits <= 64:
+        if self._shape or self.q > 4 or self.bits <= 64:
             return None
         if not all(part.counts for part in self.screened):
             return None

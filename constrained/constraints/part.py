@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from .. import limits
-from ..bits.arrays import Flags, Symbols
+from ..bits.arrays import Flags, Numbers, Symbols
 from ..errors import Error, InfeasibleError, LimitError, ParameterError, PluginError
 from ..models.automaton import Automaton, Table
 from ..models.model import Coder, Model, coder_of
@@ -75,11 +75,11 @@ class Part:
     def probe(self, test: Test | None = None) -> Probe:
         """One of the plugin's tests, by default the membership test, for the driver."""
         if isinstance(test, Count):
-            return test._rows
+            return Tally([test])
         if test:
             return lambda words, rows: self._ask(test, words[rows])
         if self.counts:
-            return every([count._rows for count in self.counts])
+            return Tally(self.counts)
         return lambda words, rows: self.contains(words[rows])
 
     def _ask(self, test: Test, words: Symbols) -> Flags:
@@ -235,7 +235,20 @@ def confirm(parts: Sequence[Part], shaped: Symbols) -> None:
             raise faulty(part.name, f"its automaton accepts the invalid word {word:.300}")
 
 
+class Tally:
+    """The probe for counts that must all hold. It shows them, since they can read packed words."""
+
+    def __init__(self, counts: Sequence[Count]) -> None:
+        self.counts = counts
+
+    def __call__(self, words: Symbols, rows: Numbers) -> Flags:
+        return functools.reduce(operator.and_, (c._rows(words, rows) for c in self.counts))
+
+
 def every(probes: Sequence[Probe]) -> Probe:
+    tallies = [probe for probe in probes if isinstance(probe, Tally)]
+    if len(tallies) == len(probes):
+        return Tally([count for tally in tallies for count in tally.counts])
     if len(probes) == 1:
         return probes[0]
     return lambda words, rows: functools.reduce(operator.and_, (p(words, rows) for p in probes))

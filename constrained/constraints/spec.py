@@ -11,6 +11,7 @@ from .constraint import Constraint, all_of, name_of
 from .predicate import Absent
 from .registry import Registry, installed
 
+LONGEST_NAME = 1 << 12
 _NAME = re.compile(r"\s*([A-Za-z_][\w-]*)\s*(\(\s*)?")
 _ARGUMENT = re.compile(
     rf"(?:(\w+)\s*=\s*)?({values.QUOTED}|{values.BARE}(?:\s*%)?)\s*(,\s*|(?=\)))"
@@ -37,6 +38,7 @@ def parse(spec: str, registry: Registry | None = None, absent: bool = False) -> 
     while True:
         start = at
         name, opened = expect(_NAME, "the name of a constraint").groups()
+        limits.whole("the length of a name in the spec", len(name), 1, LONGEST_NAME)
         arguments = []
         while opened and not spec.startswith(")", at):
             arguments.append(expect(_ARGUMENT, "a value, then a comma or ')'").group(1, 2))
