@@ -1,6 +1,7 @@
 """The conformance kit for plugin authors. It needs the `hypothesis` package."""
 
 import itertools
+import time
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from .bits.arrays import Flags, Symbols
 from .codec.codec import Codec
+from .codec.fingerprint import noise
 from .codec.iterate import Group, sort
 from .codec.plan import own_group
 from .constraints.alphabet import spell
@@ -23,6 +25,7 @@ __all__ = ["ConformanceError", "check_constraint"]
 
 EXHAUSTIVE = 1 << 14  # up to this many words, every one is tried
 SLOWEST = 32  # where iterate may take more steps a word, long words are only shaped
+LONG = 0.002  # seconds a word, past which a test is given fewer words
 BATCH = 32  # words in one of hypothesis's examples
 
 
@@ -93,6 +96,16 @@ def _check_spec(constraint: Constraint) -> None:
             raise PluginError(f"its spec {part} reads back as {again}")
 
 
+def _takes_long(part: Part) -> bool:
+    if not part.slow:
+        return False
+    words = noise(8, part.n, part.q)
+    part.contains(words[:1])  # the first call may load a tool
+    start = time.perf_counter()
+    part.contains(words)
+    return time.perf_counter() - start > LONG * len(words)
+
+
 class _Trial:
     """The checks at one length."""
 
@@ -101,7 +114,7 @@ class _Trial:
         self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
         self.rejects = False
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
-        self.slow = any(part.slow and not (part.cases or part.has_automaton) for part in self.parts)
+        self.slow = any(map(_takes_long, self.parts))
         self.joins = [Joins(part) for part in self.parts]
         for method in "iterate", "shape", "screen":
             if method == "screen" and self.codecs:
@@ -112,7 +125,7 @@ class _Trial:
                 self.refusal = str(error)
 
     def run(self, examples: int) -> None:
-        if self.q**self.n <= EXHAUSTIVE:
+        if self.q**self.n <= EXHAUSTIVE and not self.slow:
             self.check(np.array([*itertools.product(range(self.q), repeat=self.n)], np.uint8), True)
             return
         if len(self.codecs) > 1 and self.q ** (self.codecs[0].redundancy or 0) > SLOWEST:
@@ -146,9 +159,9 @@ class _Trial:
         The least likely words of a case, and most slips in a bound, lie on that boundary.
         """
         random = np.random.default_rng(seed)
-        noise = random.integers(0, self.q, (BATCH, self.n), np.uint8)
-        noisy = random.random(noise.shape) < np.linspace(0, 1, BATCH)[:, None]
-        words = np.where(noisy, noise, np.resize(np.array(pattern, np.uint8), self.n))
+        drawn = random.integers(0, self.q, (BATCH, self.n), np.uint8)
+        noisy = random.random(drawn.shape) < np.linspace(0, 1, BATCH)[:, None]
+        words = np.where(noisy, drawn, np.resize(np.array(pattern, np.uint8), self.n))
         for part in self.parts:
             valid = part.contains(words)
             if valid.any() and not valid.all():

@@ -11,7 +11,9 @@ from .terminal import show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("message", metavar="MESSAGE", help="in letters; to shape or screen, in bits")
+    parser.add_argument(
+        "message", metavar="MESSAGE", help="in letters; to shape or screen, in bits"
+    )
     add_codec(parser, required=True)
 
 

@@ -95,7 +95,9 @@ class Rate:
         """The pass rate, from a sample that is large enough to quote."""
         if self.slots.known_rate:
             return self.slots.known_rate
-        wanted = slow_sample if self.slots.slow else max(256, min(1 << 14, (1 << 22) // self.slots.n))
+        wanted = (
+            slow_sample if self.slots.slow else max(256, min(1 << 14, (1 << 22) // self.slots.n))
+        )
         while self.tried < min(wanted, 1 << min(self.slots.bits, 62)):
             self.grow()
         return Fraction(self.passed, self.tried)

@@ -11,8 +11,7 @@ Under an unstable test they may not nest at all. A message then never leaves its
 decoder just drops r bits, and needs no test.
 """
 
-import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,6 +31,10 @@ CARRY = 32  # a walk all but never changes more than this many of a message's la
 BATCH = 1 << 20  # symbols that a round looks ahead
 
 
+def _give_up() -> int:
+    return 0
+
+
 class Screen:
     name = "screen"
     message_radix = 2
@@ -41,6 +44,7 @@ class Screen:
         self.width = self.message_length = slots.bits - redundancy
         self.deepest = limits.DEPTH if slots.stable else 1
         self._bounds = slots.count_bounds()
+        self._shallow_depth = None if slots.stable else 1  # found when it is first needed
 
     def encode(self, messages: Symbols) -> Symbols:
         rows = pack(messages, 1, self.slots.width)
@@ -51,7 +55,7 @@ class Screen:
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
         """The messages, and which of the words are codewords."""
-        rows, good = self._walk_down(words, self.deepest)
+        rows, good = self._walk_down(words, self.deepest, lambda: self.deepest)
         return unpack(rows, 1, self.message_length), good
 
     def steps(self, messages: Symbols) -> Numbers:
@@ -76,12 +80,12 @@ class Screen:
         """Turn packed codewords into messages, in place. See `PackedCodec.decode` for `needed`."""
         slots, good = self.slots, np.ones(len(rows), np.bool_)
         walks_on = needed is None or (needed > 0 and needed + CARRY > self.message_length)
-        deepest, after_loss = self.deepest, self._shallow if walks_on else 0
+        deepest, after_loss = self.deepest, self._shallow if walks_on else _give_up
         if self._bounds is not None:
             done = len(steps := self._walk_counts(rows, DOWN, deepest, until_lost=True))
             good[:done] = steps > 0
-            if walks_on:
-                good[done:] = self._walk_counts(rows[done:], DOWN, after_loss, until_lost=False) > 0
+            if done < len(rows) and walks_on:
+                good[done:] = self._walk_counts(rows[done:], DOWN, after_loss(), False) > 0
             else:
                 unpermute(rows[done:], slots.bits)
             return good
@@ -91,16 +95,17 @@ class Screen:
             if slots.q < 1 << slots.symbol_bits:
                 spelled = words.max(axis=1) < slots.q
                 words[~spelled] = 0
-            rows[some], decoded = self._walk_down(words, after_loss, deepest)
+            rows[some], decoded = self._walk_down(words, deepest, after_loss)
             good[some] = decoded & spelled
             if not good[some].all():
-                deepest = after_loss
+                deepest = after_loss()
         return good
 
-    @functools.cached_property
     def _shallow(self) -> int:
         """A depth that serves nearly every codeword. A random word takes about that many tests."""
-        return Rate(self.slots).depth_for(self.redundancy, MISSED) if self.slots.stable else 1
+        if not self._shallow_depth:
+            self._shallow_depth = Rate(self.slots).depth_for(self.redundancy, MISSED)
+        return self._shallow_depth
 
     def _slices(self, count: int) -> Iterator[slice]:
         size = max(1, 2 * BATCH // self.slots.n)
@@ -112,7 +117,7 @@ class Screen:
         return walk_counts(rows, self._bounds, *form, direction, deepest, until_lost)
 
     def _walk_up(self, rows: Packed) -> "Walk":
-        walk = Walk(self, rows, UP, self.deepest, after_loss=0)
+        walk = Walk(self, rows, UP, self.deepest, _give_up)
         walk.finish(np.arange(len(rows), dtype=np.int64))
         if walk.lost.any():
             raise self._no_codeword()
@@ -120,7 +125,7 @@ class Screen:
         return walk
 
     def _walk_down(
-        self, words: Symbols, after_loss: int, deepest: int = limits.DEPTH
+        self, words: Symbols, deepest: int, after_loss: Callable[[], int]
     ) -> tuple[Packed, Flags]:
         slots = self.slots
         rows, good = slots.images(words)
@@ -147,11 +152,16 @@ class Screen:
 class Walk:
     """A batch of slots on their way to their matches. They move in place, all at the same pace.
 
-    Once a row is lost, the others may nest only `after_loss` deep, and with 0 they stay put.
+    Once a row is lost, the others may nest only `after_loss()` deep, and with 0 they stay put.
     """
 
     def __init__(
-        self, code: Screen, rows: Packed, direction: int, deepest: int, after_loss: int
+        self,
+        code: Screen,
+        rows: Packed,
+        direction: int,
+        deepest: int,
+        after_loss: Callable[[], int],
     ) -> None:
         self._slots, self._redundancy, self._rows = code.slots, code.redundancy, rows
         self._direction, self._deepest, self._after_loss = direction, deepest, after_loss
@@ -187,5 +197,5 @@ class Walk:
         if self._direction == UP and words is not None:
             self.words[rows[matched]] = words[matched * count + places[matched]]
         if (lost := rows[places == LOST]).size:
-            self.lost[lost], self._deepest = True, self._after_loss
+            self.lost[lost], self._deepest = True, self._after_loss()
         return np.asarray(rows[places == GOES_ON])
