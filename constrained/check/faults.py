@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -96,7 +97,8 @@ class Standard:
             return
         for part in parts:
             if not part.contains(words).any():
-                votes = collections.Counter(fault for word in words for fault in part.faults(word))
-                for fault, count in votes.items():
-                    if 2 * count > len(words):
-                        yield f"{part.name}: {fault}"
+                told = [part.faults(word) for word in words]
+                votes = collections.Counter(itertools.chain.from_iterable(told))
+                agreed = [[x for x in faults if 2 * votes[x] > len(told)] for faults in told]
+                fullest_first = itertools.chain(*sorted(agreed, key=len, reverse=True))
+                yield from (f"{part.name}: {fault}" for fault in dict.fromkeys(fullest_first))

@@ -139,13 +139,14 @@ class _Parser:
     def _take_letters(self, line: str) -> None:
         if ";" in line or "#" in line:
             line = COMMENT.sub("", line)
+        if self.preface and not (len(line) > 3 and self.dialect.is_bare(line)):
+            return
         line = "".join(line.split()) if self.header else self.dialect.cleaned(line)
         if not self.title and self.kind == "FASTQ":
             self._open("@")
             self.fault = _UNTITLED
         if not self.title:
-            if not self.preface or self.dialect.is_sequence(line):
-                self.done.append((self.number, self.header, line, "", "" if line else EMPTY))
+            self.done.append((self.number, self.header, line, "", "" if line else EMPTY))
             return
         if not self.parts:
             self.start = self.number

@@ -74,8 +74,9 @@ def text_kind(opening: str, dialect: Dialect) -> Text:
         return Text("SAM", True)
     openers = tuple({">", "@"} - set(dialect.alphabet))
     names = {">": "FASTA", "@": "FASTQ"}
-    for title, line in itertools.pairwise(lines):
-        if title.startswith(openers) and _is_bare(line, dialect):
+    later = everything[sample[-1][0] :] if sample else []  # a preface may be long
+    for title, line in itertools.pairwise(lines + later):
+        if title.startswith(openers) and dialect.is_bare(line):
             return Text(names[title[0]], True)
     separator = find_separator([line.strip(" ") for _, line in sample], dialect)
     if separator:
@@ -98,11 +99,3 @@ def holds_sequences(start: bytes) -> bool:
         return False
     seen = text_kind(TextDecoder(start, keep="\t").decode(start[: 4 * OPENING]), Dialect())
     return seen.kind == "sheet" or (seen.sure and seen.kind != "lines")
-
-
-def _is_bare(line: str, dialect: Dialect) -> bool:
-    """Whether the line is a sequence with nothing beside it, as under a title."""
-    word = dialect.cleaned(re.split(" [#;]", line)[0])
-    if dialect.share(word) == 1:
-        return True
-    return dialect.is_sequence(word) and word[0] not in ">@" and not re.search("[\t,;| ]", line)

@@ -45,6 +45,13 @@ class Dialect:
         """Whether cleaned text is a sequence rather than a name. A long one may have errors."""
         return len(text) >= 4 and self.share(text) >= (1 if len(text) < 12 else 0.75)
 
+    def is_bare(self, line: str) -> bool:
+        """Whether a line is a sequence with nothing beside it, as under a title."""
+        word = self.cleaned(re.split(" [#;]", line)[0])
+        if self.share(word) == 1:
+            return True
+        return self.is_sequence(word) and word[0] not in ">@" and not re.search("[\t,;:| ]", line)
+
 
 def misfit(quality: int, sequence: int) -> str:
     return f"the quality has {quality:,} characters, and the sequence has {sequence:,}"

@@ -46,9 +46,12 @@ def test_as_people_save_them(kind, how):
         f"1 {A[:10]} {A[10:]}\n",
         f">a\n5'-{A}-3'\n",
         f"Dear lab,\nhere is our order: one oligo, 60 nt.\n\n>a\n{A}\n",
+        f"Forward primer: {B}\nA\n>a\n{A}\n",
+        "A long preface\n" * 300 + f">a\n{A}\n",
         f"@someone wrote\n>a\n{A}\n",
         f"\u0417\u0430\u043a\u0430\u0437\n>a\n{A}\n",
     ],
+    ids=lambda text: ascii(text[:12]),
 )
 def test_what_is_passed_over(text):
     assert sequences(text) == [A]

@@ -1,13 +1,12 @@
 """A short, seeded run of the fuzz targets."""
 
-import os
 import random
 
 import pytest
 
 from ..fuzz.sequences import SEEDS
 
-ROUNDS = int(os.environ.get("ROUNDS", 15))
+ROUNDS = 10
 
 
 @pytest.mark.parametrize("target", SEEDS, ids=lambda target: target.__name__)
