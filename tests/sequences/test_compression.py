@@ -97,6 +97,10 @@ def test_damage_is_reported(name):
     before(bytes(blob), DamagedError, f"{name} file is damaged")
 
 
+def test_xz_with_nothing_but_its_signature():
+    before(b"\xfd7zXZ\0", DamagedError, "nothing but its signature")
+
+
 def test_a_wrong_gzip_checksum_comes_after_all_the_data():
     assert before(gzip.compress(DATA)[:-8] + bytes(8), DamagedError, "gzip") == DATA
 

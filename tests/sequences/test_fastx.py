@@ -1,5 +1,4 @@
 import contextlib
-import gzip
 import io
 import textwrap
 
@@ -75,6 +74,7 @@ def test_quality_may_open_with_any_character(first, widths):
 BAD = {
     f"@bad\n{B}\n+\n{Q[:-1]}\n": (8, "the quality has 59 characters, and the sequence has 60"),
     f"@bad\n{B}\n+\n{Q[:-5]}\n": (8, "the quality has 55 characters"),  # and @next would fill it
+    f"@bad\n{B}\n+\n{Q[:-1]} \n": (8, "the quality has 59 characters"),
     f"@bad\n{B}\n+\n{Q}I\n": (8, "the quality has 61 characters"),
     f"@bad\n{B}\n+\n@{Q}\n": (6, "the quality is missing, or is not 60"),
     f"@bad\n{B}\n+\n": (6, "the quality is missing"),
@@ -102,10 +102,6 @@ def test_fastq_cut_anywhere():
     whole = fastq([A, B])
     for size in range(len(whole) // 2 + 1, len(whole) - 1):
         assert before(whole[:size], TruncatedError, "FASTQ file is cut short") == [A]
-
-
-def test_a_cut_gzip_gives_what_it_has():
-    assert before(gzip.compress(fasta())[:-4], TruncatedError, "gzip") == READS
 
 
 def test_a_hole_of_zeros_is_an_error_that_costs_no_other_record():

@@ -158,6 +158,37 @@ def test_a_tar_that_is_cut_or_damaged():
     assert before(gzip.compress(blob)[:-8] + bytes(8), DamagedError, "gzip") == [A, B, C]
 
 
+def test_a_tar_names_the_cause_of_its_damage():
+    blob = tar({"a.fq": fastq(READS * 99)})
+    spoiled = gzip.compress(blob[:9999])[:-8] + bytes(8)
+    assert before(spoiled, DamagedError, "gzip file is damaged")[:6] == READS
+    (member := tarfile.TarInfo("back")).size = -1024
+    looping = tar({"a.fq": fastq([A])})[:1024] + member.tobuf(tarfile.GNU_FORMAT) + bytes(1024)
+    assert before(looping, DamagedError, "tar file is damaged") == [A]
+
+
+def test_a_tar_of_many_files_takes_little_memory():
+    blob = tarfile.TarInfo("a.md5").tobuf() * 2000 + tar({"a.fa": fasta()})
+    tracemalloc.start()
+    assert sequences(Pipe(blob)) == READS
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 400_000
+
+
+@pytest.mark.parametrize("kind", ["fasta", "lines", "csv", "sam"])
+def test_a_cut_gzip_gives_what_it_has(kind):
+    assert before(gzip.compress(FORMATS[kind](READS))[:-4], TruncatedError, "gzip") == READS
+
+
+def test_the_size_that_a_zip_claims_is_not_trusted(monkeypatch):
+    blob = bytearray(zipped({"a.fa": b"A" * 200_000}))
+    blob[blob.find(b"PK\1\2") + 26] = 0
+    monkeypatch.setattr(limits, "LINE", 99_999)
+    with pytest.raises(LimitError):
+        read(bytes(blob))
+
+
 def test_a_zip_that_is_cut_damaged_or_locked():
     blob = zipped({"a.fq": fastq([A]), "b.fq": fastq([B])}, zipfile.ZIP_STORED)
     assert before(blob[:-30], TruncatedError, "zip file is cut short") == [A, B]
@@ -167,7 +198,7 @@ def test_a_zip_that_is_cut_damaged_or_locked():
     nested = zipped({"a.fq": fastq([A]), "b": zipped({"c.fq": fastq([B])})}, zipfile.ZIP_STORED)
     assert before(nested[:-30], TruncatedError, "zip file is cut short") == [A, B]
     assert before(blob.replace(b"@r0", b"@r1", 1), DamagedError, "a.fq: .*CRC")[-1] == B
-    for offset, value, cause in (8, 1, "encrypted"), (10, 9, "method 9"):
+    for offset, value, cause in (8, 1, "encrypted. Unpack it"), (10, 9, "method 9"):
         edited = bytearray(blob)
         edited[blob.find(b"PK\1\2") + offset] = value
         assert before(bytes(edited), DamagedError, cause) == [B]

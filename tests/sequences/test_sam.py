@@ -46,6 +46,10 @@ def test_bad_sam_lines():
     ]
 
 
+def test_a_quality_that_is_not_ascii():
+    assert "outside ! to ~" in read(sam([("a", 4, "ACGT", "III\xe9")]))[0][4]
+
+
 def test_a_fastq_title_is_no_sam_header():
     assert sequences("@HD 1:N:0\nACGT\n+\nIIII\n") == ["ACGT"]
 
