@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..bits._symbols import splice
 from ..bits.arrays import Flags, Numbers
 from ..errors import DamagedError
 from .inner import Inner
@@ -64,8 +65,9 @@ class Assembly:
     def _block(self, number: int, mine: Numbers) -> tuple[bytes, Flags] | None:
         """Its data, and which of its claims are not known to be wrong."""
         layout, found = self.layout, self._found.where(mine)
+        size = layout.source * layout.row_bits // 8
         for rows in layout.solutions(found):
-            data = rows[: layout.source].tobytes()
+            data = splice(np.ascontiguousarray(rows[: layout.source]), layout.row_bits)[:size]
             if layout.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
                 right = found.numbers >= len(rows)
                 known = found.where(~right)

@@ -46,15 +46,14 @@ class Manifest(NamedTuple):
         return f"{self.key:08x}"
 
     @property
-    def size(self) -> int:
-        """Of a payload, in bytes."""
-        return (self.bits - self.address_bits) // 8
+    def row_bits(self) -> int:
+        return self.bits - self.address_bits
 
     @property
     def source(self) -> int:
         """The rows that hold one block's share of the file, and its checksum."""
         share = -(-(self.length + DIGEST_SIZE) // self.blocks)
-        return -(-(share + CHECKSUM_SIZE) // self.size)
+        return -(-8 * (share + CHECKSUM_SIZE) // self.row_bits)
 
     @property
     def indices(self) -> int:
@@ -78,10 +77,12 @@ class Manifest(NamedTuple):
         slots, addresses = to_slots(inner, messages)
         indices = ((addresses >> COLOUR_BITS) - (self.key >> COLOUR_BITS)) % self.indices
         inside = (indices < self.blocks * (self.last + 1)) & ~marked(addresses)
-        return inside, indices, slots[:, : self.size]
+        rows = slots[:, : -(-self.row_bits // 8)]
+        rows[:, -1] &= 255 << -self.row_bits % 8 & 255
+        return inside, indices, rows
 
     def solutions(self, found: Found) -> Iterator[Packed]:
-        return erasure.solutions(self.source, self.last + 1, found)
+        return erasure.solutions(self.source, self.last + 1, self.row_bits, found)
 
     def checksum(self, block: int, data: bytes) -> bytes:
         digest = xxhash.xxh3_64_intdigest(data, block << 32 | self.key)
@@ -145,7 +146,7 @@ def _unpack(record: bytes, checked: bool, colour: int, bits: int) -> Manifest | 
         )
     sound = (
         COLOUR_BITS <= manifest.address_bits <= min(WIDEST_ADDRESS, bits - 16)
-        and (bits - manifest.address_bits) % 16 == 0
+        and erasure.usable(manifest.row_bits) == manifest.row_bits
         and 0 < manifest.blocks * (manifest.last + 1) <= manifest.indices
         and manifest.source <= manifest.last + 1
         and manifest.blocks * manifest.source < manifest.oligos

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from .. import limits
 from ..errors import InfeasibleError, LimitError, ParameterError
-from .erasure import POINTS
+from .erasure import POINTS, usable
 from .manifest import WIDEST_ADDRESS, Manifest, pieces
-from .oligo import COLOUR_BITS
 
 MOST_OLIGOS = (1 << 24) - 1
+CHECK_BITS = 13  # a wrong word passes for a row by a chance of at most 2^-13
+NARROWEST = 23  # bits of an address
 MOST_REPAIR = 8
 USUAL_REPAIR = Fraction(1, 10)
 FEWEST_COPIES, MOST_COPIES = 4, 240
@@ -66,9 +67,11 @@ def amount(repair: float | Fraction | None, oligos: int | None) -> Fraction | in
 def plan(length: int, bits: int, wanted: Fraction | int, tries: Fraction) -> Plan:
     """The plan with the narrowest address and the fewest blocks. Some rows are passed over, so
     each oligo is given room for `tries` of them."""
-    for address_bits in range(COLOUR_BITS + (bits - COLOUR_BITS) % 16, WIDEST_ADDRESS + 1, 16):
-        manifest = Manifest(0, length, 0, 1, 0, address_bits, bits)
-        while manifest.size >= 2 and manifest.blocks < POINTS:
+    for row_bits in sorted({*map(usable, range(bits - WIDEST_ADDRESS, bits - NARROWEST + 1))})[
+        ::-1
+    ]:
+        manifest = Manifest(0, length, 0, 1, 0, bits - row_bits, bits)
+        while row_bits >= max(16, bits - WIDEST_ADDRESS) and manifest.blocks < POINTS:
             rows, oligos = _counts(manifest, wanted)
             if oligos > MOST_OLIGOS:
                 raise LimitError(
@@ -77,7 +80,7 @@ def plan(length: int, bits: int, wanted: Fraction | int, tries: Fraction) -> Pla
                 )
             span = math.ceil((-(-rows // manifest.blocks) + 8) * tries)
             if span <= POINTS:
-                if span * manifest.blocks <= manifest.indices:
+                if span * manifest.blocks << CHECK_BITS <= 1 << manifest.address_bits:
                     return Plan(manifest._replace(oligos=oligos, last=span - 1), rows)
                 break
             more = max(manifest.blocks + 1, span * manifest.blocks // POINTS)

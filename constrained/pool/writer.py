@@ -13,7 +13,7 @@ import attrs
 import numpy as np
 
 from .. import limits
-from ..bits._symbols import unpack
+from ..bits._symbols import cut, unpack
 from ..bits.arrays import Numbers, Packed
 from ..codec.codec import Codec
 from ..constraints.alphabet import DNA, spell
@@ -141,13 +141,14 @@ class _Writer:
         file.seek(0)
         store.seek(0)
         self._done, self._total, last = 0, manifest.oligos, 0
-        size = manifest.source * manifest.size - CHECKSUM_SIZE
+        bits = manifest.row_bits
+        size = manifest.source * bits // 8 - CHECKSUM_SIZE
         for block in range(manifest.blocks):
             data = file.read(size).ljust(size, b"\0")
-            source = np.frombuffer(data + manifest.checksum(block, data), np.uint8)
+            data += manifest.checksum(block, data) + bytes(1)
             numbers = np.arange(manifest.last + 1, dtype=np.int64)
-            rows = source.reshape(manifest.source, -1)
-            rows = erasure.extend(numbers[: manifest.source], rows, len(numbers))
+            rows = cut(data, manifest.source, bits, -(-bits // 8))
+            rows = erasure.extend(numbers[: manifest.source], rows, bits, len(numbers))
             addresses = manifest.addresses(numbers * manifest.blocks + block)
             messages = to_messages(self._inner, rows, addresses)
             numbers = numbers[~marked(to_slots(self._inner, messages)[1])]

@@ -16,7 +16,7 @@ from .errors import Model
 from .reads import edges_of, joined
 
 VOTES, ROUNDS = 4, 10  # at most, for one draft
-MOST_GUESSES = 1 << 14  # for one cluster in one round
+MOST_GUESSES = 1 << 17  # for one cluster in one round
 
 
 class Batch(NamedTuple):

@@ -26,7 +26,12 @@ class Errors:
     def __init__(self) -> None:
         self.noisy: list[Sample] = []
         self.exact: list[Sample] = []  # these tell of flanks alone
+        self._rough: list[Sample] = []
         self._learned: tuple[int, Model, NDArray[np.float64]] | None = None
+
+    def estimate(self, samples: list[Sample]) -> None:
+        """Until an oligo is known, reads beside parts of their drafts give the rates."""
+        self._rough, self._learned = samples, None
 
     def wants(self, exact: bool) -> int:
         """How many more samples of that kind."""
@@ -46,6 +51,8 @@ class Errors:
         around = np.zeros((2, 2, FLANK, 5))
         _tally(self.exact, around)
         counts = _tally(self.noisy, around)
+        if not self.noisy:
+            counts = _tally(self._rough, around.copy())
         bases, wrong, gaps = counts[:64], counts[64:128], counts[128:]
         total, errors = bases.sum() + gaps[0], np.array([wrong[1:].sum(), *gaps])
         overall = (errors + 200 * GUESS) / (total + 200)

@@ -21,8 +21,9 @@ from .reads import PLAIN, Read, coded, edges_of, joined, turned
 
 LONGEST = 10_000  # bases of a read that may join a cluster
 PASSES = 8  # of clustering
+RESTARTS = 4
 JOB = 128  # clusters that a worker takes
-SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0)  # the cost down to which each round guesses
+SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0, 13.0)  # the cost down to which each round guesses
 HEATS = 2.0, 4.0  # how far the odds are distrusted in the last rounds
 EFFORT, EFFORT_EACH = 1 << 22, 256  # guesses in all, and more for each oligo of the pool
 
@@ -107,14 +108,21 @@ class Stages:
             if turn and len(self.clusters) >= 0.98 * before:
                 break
             before = len(self.clusters)
+        for attempt in range(1, RESTARTS + 1 if self._target() else 0):
+            self._restart(attempt)
+            yield from self._settle(2)
+            for cost in SHALLOW:
+                yield from self._guess(cost)
         if last:
-            for cost in DEEP:
+            for cost in DEEP[:-1]:
                 yield from self._guess(cost)
             for heat in HEATS:
                 for cluster in self.clusters:
-                    cluster.cost = -math.inf if len(cluster.reads) > 1 else math.inf
-                for cost in SHALLOW[-1], *DEEP:
+                    if len(cluster.reads) > 1:
+                        cluster.cost = -math.inf
+                for cost in SHALLOW[-1], *DEEP[:-1]:
                     yield from self._guess(cost, heat)
+            yield from self._guess(DEEP[-1])
 
     def prune(self, most: int) -> None:
         """Keep at most that many reads: those of the largest clusters."""
@@ -165,6 +173,8 @@ class Stages:
 
     def _settle(self, rounds: int) -> Iterator[None]:
         """Take the consensus, in ever larger steps: what the first teach serves the rest."""
+        if rounds > 1 and not self.errors.noisy:
+            self._estimate()
         todo, done = [c for c in self.clusters if c.rounds < rounds], 0
         while done < len(todo):
             some, model = todo[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
@@ -177,6 +187,25 @@ class Stages:
                 yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
         yield
+
+    def _estimate(self) -> None:
+        start, size = self._n // 4, self._n // 2
+        self.errors.estimate(
+            [
+                (cluster.draft[start:][:size], read.bases, strand)
+                for cluster in self.clusters[: JOB // 4]
+                if len(cluster.reads) > 2 and len(cluster.draft) >= start + size
+                for read, strand in zip(cluster.reads, cluster.turned, strict=True)
+            ]
+        )
+
+    def _restart(self, attempt: int) -> None:
+        """A draft can come to rest where no single edit gains. Start again from another read."""
+        for cluster in self.clusters:
+            if len(cluster.reads) > attempt:
+                read = cluster.reads[attempt].bases
+                cluster.draft = turned(read) if cluster.turned[attempt] else read
+                cluster.rounds, cluster.cost = 1, -math.inf
 
     def _claim(
         self, clusters: list[Cluster], results: list[tuple[bytes, list[int]]], rounds: int
@@ -231,7 +260,7 @@ class Stages:
             pool = self._target() or pool
             state = Assembly(inner, pool) if pool.manifests else None
             effort = EFFORT + EFFORT_EACH * (state.layout.oligos if state else 0)
-            if self._guesses > effort or (state and state.missing > 2 * len(self.clusters)):
+            if self._guesses > effort or (state and state.missing > len(self.clusters)):
                 break
             some = todo[start : start + step]
             costs = min(cluster.cost for cluster in some), cost

@@ -39,6 +39,10 @@ class Manifest(NamedTuple):
         return self.digest[:4].hex()
 
     @property
+    def row_bits(self) -> int:
+        return 8 * self.size
+
+    @property
     def chance(self) -> float:
         return CHANCE
 
