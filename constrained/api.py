@@ -33,7 +33,7 @@ from .stream.wire import FORMATS
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-POOL_FORMATS = ("fasta",)
+POOL_FORMATS = ("fasta", "csv", "tsv", "xlsx")
 START = 1 << 21  # bytes that tell formats apart: more than a head takes in any likely code
 
 
@@ -59,7 +59,9 @@ def encode(
         if raw or chunk_size is not None or bit_order != "big":
             raise ParameterError("raw, chunk_size and bit_order are for streams, not for a pool")
         output = io.BytesIO()
-        pool.write(io.BytesIO(data), output, codec, threads=threads, executor=executor)
+        pool.write(
+            io.BytesIO(data), output, codec, format=format, threads=threads, executor=executor
+        )
         return output.getvalue()
     encoding = Encoding(codec, format, raw, chunk_size, bit_order, Workers(threads, executor))
     return joined(encoding.through([data]), encoding.expected_size(len(data)))
@@ -239,20 +241,29 @@ class Input:
                 yield None
 
     def recovered(self, threads: int | None, executor: "Executor | None") -> bytes:
-        self._recover(output := io.BytesIO())
+        self._recover(output := io.BytesIO(), threads=threads, executor=executor)
         return output.getvalue()
 
     def salvage(self, target: File) -> Salvaged:
-        if self.holds_reads:
+        if self.holds_reads and not self._may_be_words():
             return Salvaged(self._recover(target), [], False)
         return salvage_streams(read_pieces(self.content), target, self.expected)
 
-    def _recover(self, target: File) -> int:
+    def _may_be_words(self) -> bool:
+        """A text stream that is damaged at its start can pass for reads, but has few odd lines."""
+        if self._is_pool or not self.expected.codec:
+            return False
+        letters = Letters(self.expected.codec.alphabet)
+        lines = _body(self._start[:OPENING]).splitlines()
+        odd = sum(letters.stranger(line) is not None for line in lines)
+        return bool(lines) and odd <= max(3, len(lines) // 20)
+
+    def _recover(self, target: File, **workers: Any) -> int:
         from . import pool
 
         codec = self.expected.codec
         with Budget(self._expected.max_memory).charged("the pool"):
-            return pool.read([self.content], target, codec).size
+            return pool.read([self.content], target, codec, **workers).size
 
     def _peek(self, size: int) -> None:
         while len(self.content.start) < size and self.content.extend(START // 32):

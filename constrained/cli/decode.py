@@ -28,7 +28,7 @@ from .files import COMPRESSED, add_link, add_output, size, target, watched
 from .options import add_codec, codec_of
 from .terminal import say
 
-SUFFIXES = (".cst", *pools.SUFFIXES)
+SUFFIXES = (".cst", *pools.SUFFIXES, ".fastq", ".fq")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="BYTES",
         help="refuse input that needs more, such as 200M",
     )
-    pools.add_primers(parser, "not needed, but shortens the search")
+    pools.add_primers(parser, "choose a file among several in the tube")
     add_codec(parser, required=False)
 
 

@@ -133,6 +133,11 @@ def may_become_head(layout: Layout, wire: Bytes) -> bool:
     return not plain or plain[1:5] == _long_opening(layout)[1:]
 
 
+def may_open_head(first_bytes: Packed) -> Flags:
+    plain = first_bytes ^ _KEYSTREAM[0]
+    return np.asarray((plain == 1) | (plain & 7 == 2))
+
+
 def open_with_heads(layout: Layout, frames: Packed) -> Flags:
     """Which of these frames open with a short head, or as a long one does."""
     plain = frames[:, :SHORT] ^ _KEYSTREAM[:SHORT]

@@ -10,6 +10,7 @@ read no further than the next head. The memory is one chunk.
 """
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -105,7 +106,8 @@ class Search:
         if start < self._doubted:
             position = yield from self._run(second, stop, lambda _: True)
         elif self._live and window.end < stop:
-            position = yield from self._run(second, stop, lambda at: self._ends(head, at))
+            ends = functools.partial(self._ends, head) if head.short else None
+            position = yield from self._run(second, stop, ends)
         if start < position < stop or not (yield from self._wait(stop)):
             return None
         with contextlib.suppress(DamagedError):
@@ -115,16 +117,17 @@ class Search:
     def _ends(self, head: Head, position: int) -> bool:
         """Whether what seems a head inside a chunk shows that the chunk was cut short.
 
-        Its check alone is too weak to give up a chunk for. And under a long head, it may be data.
+        Its check alone is too weak to give up a chunk for. This is asked only under a short head:
+        under a long one, data can be made to look like a chunk.
         """
-        if not head.short:
-            return False
         inner = self._window.head_at(position)
         if not inner or not inner.short:
             return True  # a long head's opening is proof enough
         return not inner.offset or (inner.offset - head.end) % OFFSETS < 1 << 24
 
-    def _run(self, position: int, stop: int | None, ends: Callable[[int], bool]) -> Waiting[int]:
+    def _run(
+        self, position: int, stop: int | None, ends: Callable[[int], bool] | None
+    ) -> Waiting[int]:
         """Follow codewords up to `stop`, or to a head that `ends` them. Return where they end.
 
         With no `stop`, no chunk is being read, so the search moves along behind.
@@ -135,14 +138,16 @@ class Search:
             if position >= reach:
                 if stop and window.end >= stop:
                     return stop
-                if self._closed or any(map(ends, self._latest_heads())):
+                if self._closed or (ends and any(map(ends, self._latest_heads()))):
                     return position
                 yield
                 continue
             reach = min(reach, position + size * window.word)
             positions = np.arange(position, reach, window.word, dtype=np.int64)
-            bad = positions[~window.codewords(positions)].tolist()
-            if breaks := [*bad[:1], *filter(ends, window.heads(positions))]:
+            breaks = positions[~window.codewords(positions)][:1].tolist()
+            if ends:
+                breaks += filter(ends, window.heads(positions))
+            if breaks:
                 return int(min(breaks))
             position, size = position + len(positions) * window.word, min(4 * size, window.batch)
             if stop is None:

@@ -11,11 +11,10 @@ from ..bits._symbols import pack
 from ..bits.arrays import Flags, Numbers, Packed
 from ..codec.packed import PackedCodec
 from ..errors import DamagedError, LimitError, VersionError
-from .head import SHORT, Head, head_span, open_with_heads, read_head
+from .head import SHORT, Head, head_span, may_open_head, open_with_heads, read_head
 from .wire import Layout
 
 _BATCH = 1 << 19  # bytes that are gathered at a time
-_SIEVED = 4  # words of a head that are tested one by one, before all are decoded
 
 
 class Window:
@@ -25,6 +24,9 @@ class Window:
         self.word = layout.wire_size(8) * self.unit // 8
         self.span = head_span(layout, SHORT) * self.unit  # of the shortest chunk
         self.batch = max(1, _BATCH * self.unit // self.span)  # positions worth trying at once
+        codec = layout.codec
+        # A message in whole bits opens with the first byte of its frame.
+        self._shows_byte = codec.message_radix.bit_count() == 1 and codec.message_length >= 8
         self._kept, self._first, self._sure = bytearray(), 0, 0
 
     @property
@@ -56,26 +58,34 @@ class Window:
 
     def codewords(self, positions: Numbers) -> Flags:
         """Whether a codeword starts at each position."""
-        size, some = -(-self.word // self.unit), []
+        flags = np.zeros(len(positions), np.bool_)
         for first in range(0, len(positions), self.batch):
-            rows = self._rows(positions[first : first + self.batch], size)
-            if self.layout.text:
-                rows = pack(rows, self._packed.symbol_bits, self._packed.width)
-            else:
-                rows[:, -1] &= 255 << -self.word % 8 & 255
-            some.append(self._packed.decode(rows))
-        return np.concatenate([np.zeros(0, np.bool_), *some])
+            some = slice(first, first + self.batch)
+            flags[some], _ = self._decoded(positions[some])
+        return flags
 
     def heads(self, positions: Numbers) -> list[int]:
         """Of at most `batch` positions, those at which a chunk seems to start."""
         words = self.layout.words_for(SHORT)
-        for word in range(min(words - 1, _SIEVED)):
-            positions = positions[self.codewords(positions + word * self.word)]
+        if words > 1 and len(positions):  # first sieve them by one word, which is cheaper
+            likely, messages = self._decoded(positions)
+            if self._shows_byte:
+                likely &= may_open_head(messages[:, 0])
+            positions = positions[likely]
         if not len(positions):
             return []
         wires = self._rows(positions, self.span // self.unit)
         frames, _, _ = self.layout.decode(wires.ravel().data, words)
         return [int(position) for position in positions[open_with_heads(self.layout, frames)]]
+
+    def _decoded(self, positions: Numbers) -> tuple[Flags, Packed]:
+        """Whether a codeword starts at each position, and its message."""
+        rows = self._rows(positions, -(-self.word // self.unit))
+        if self.layout.text:
+            rows = pack(rows, self._packed.symbol_bits, self._packed.width)
+        else:
+            rows[:, -1] &= (255 << -self.word % 8) & 255
+        return self._packed.decode(rows), rows
 
     def _rows(self, positions: Numbers, size: int) -> Packed:
         """What `read` gives at each position, filled up with zeros."""

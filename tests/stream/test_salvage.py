@@ -1,6 +1,9 @@
 import io
+import itertools
 
 import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 import constrained
 from constrained import DamagedError
@@ -8,7 +11,7 @@ from constrained.stream.chunk import Head, encode_chunk
 from constrained.stream.wire import Layout
 
 from ..helpers import DNA, codec, noise
-from .pieces import pieces
+from .pieces import pieces, sent
 
 DATA = noise(480)
 CODE = codec("binary(eps=4)", 63)
@@ -89,3 +92,83 @@ def test_a_forged_offset_fills_no_disk():
         header + parts[0] + bytes(encode_chunk(Layout(CODE, False), far, b"far"))
     )
     assert (output, result.recovered, result.lost) == (DATA[:size], size, [(size, None)])
+
+
+@given(
+    st.sampled_from([CODE, codec(DNA, 40), codec("polarity(q=6, eps=2)", 21)]),
+    st.sampled_from([{}, {"raw": True}, {"format": "text"}, {"format": "text", "raw": True}]),
+    st.booleans(),
+    st.data(),
+)
+def test_after_any_edits_every_chunk_that_was_not_touched_comes_back(code, form, flushed, data):
+    if flushed:
+        header, parts = sent([DATA[at : at + 120] for at in range(0, 480, 120)], code, **form)
+        size = 120
+    else:
+        header, parts, size = pieces(DATA, code, **form)
+    cells = [(byte, k) for k, part in enumerate([header, *parts], -1) for byte in part]
+    edges = [0, *itertools.accumulate(map(len, [header, *parts]))]
+    touched = set()
+    for _ in range(data.draw(st.integers(1, 3))):
+        at = data.draw(st.sampled_from(edges) | st.integers(0, len(cells)))
+        gone = data.draw(st.sampled_from([0, 0, 1, 1, 8, 200]))
+        added = data.draw(st.binary(max_size=9) | st.sampled_from([b"#", b";", b"0", b"\xff"]))
+        touched |= {k for _, k in cells[at : at + gone]}
+        if 0 < at < len(cells) and cells[at - 1][1] == cells[at][1]:
+            touched.add(cells[at][1])
+        cells[at : at + gone] = [(byte, None) for byte in added]
+    intact = [k for k in range(len(parts)) if k not in touched]
+    assume(intact)
+    output, result = salvage(bytes(byte for byte, _ in cells), code)
+    for k in intact:
+        assert output[k * size : (k + 1) * size] == DATA[k * size : (k + 1) * size]
+    wanted = bytearray(DATA[: len(output)])
+    for start, stop in result.lost:
+        wanted[start : stop or start] = bytes((stop or start) - start)
+    assert output == wanted
+
+
+@pytest.mark.parametrize("added", [b"\0", b"x" * 63, noise(200)])
+@pytest.mark.parametrize("edge", range(6))
+def test_bytes_between_two_chunks_lose_nothing(edge, added):
+    header, parts, _ = pieces(DATA, CODE)
+    parts.insert(edge, added)
+    assert salvage(header + b"".join(parts)) == (DATA, (480, [], True))
+
+
+def test_the_chunk_after_a_long_damaged_one_is_not_passed_over():
+    header, parts, size = pieces(data := noise(3000), CODE, chunk_size=700)
+    parts[1] = parts[1][:63]  # so a later chunk lies nearer to where this one claims to end
+    output, result = salvage(header + b"".join(parts))
+    assert result.lost == [(size, 2 * size)] and output[2 * size :] == data[2 * size :]
+
+
+@pytest.mark.parametrize("format", ["packed", "text"])
+def test_a_header_that_has_lost_its_line_end_costs_no_chunk(format):
+    header, parts, _ = pieces(DATA, CODE, format=format)
+    assert salvage(header[:-1] + b"".join(parts), CODE) == (DATA, (480, [], True))
+
+
+@pytest.mark.parametrize("second", [DATA, DATA[::-1]], ids=["the same", "another"])
+def test_two_streams_stay_apart_when_their_border_is_lost(second):
+    _, ours, size = pieces(DATA, CODE, raw=True)
+    _, theirs, _ = pieces(second, CODE, raw=True)
+    output, _ = salvage(b"".join(ours + theirs[1:]), CODE)
+    assert output == DATA + bytes(size) + second[size:]
+    if second != DATA:
+        for first in 1, 2:
+            output, result = salvage(b"".join(ours[:3] + theirs[first:]), CODE)
+            assert output == DATA[: 3 * size] + bytes(first * size) + second[first * size :]
+            assert result.lost == [(3 * size, None), (3 * size, (3 + first) * size)]
+
+
+def test_streams_of_both_formats():
+    packed, text = (constrained.encode(DATA, CODE, format=form) for form in ("packed", "text"))
+    assert salvage(packed + text + packed) == (DATA * 3, (1440, [], False))
+
+
+def test_a_last_head_alone_tells_the_length():
+    header, parts, size = pieces(DATA, CODE)
+    output, result = salvage(header + b"".join(parts)[:-1])
+    assert (len(output), result.lost) == (480, [(3 * size, 480)])
+    assert type(result) is constrained.Salvaged
