@@ -3,6 +3,7 @@
 from .api import decode, encode, open, salvage
 from .codec.codec import Codec
 from .constraints.constraint import Constraint
+from .constraints.predicate import Predicate
 from .constraints.registry import hookimpl, register
 from .constraints.rule import Case, Count, Rule
 from .errors import (
@@ -42,6 +43,7 @@ __all__ = [
     "Model",
     "ParameterError",
     "PluginError",
+    "Predicate",
     "Rule",
     "Salvaged",
     "TruncatedError",

@@ -16,6 +16,7 @@ from .files.output import writing
 from .files.text import COMMENT, MARK, OPENING, TextDecoder, looks_like_text
 from .files.workers import Workers
 from .limits import Budget
+from .sequences.suffixes import FORMATS as POOL_FORMATS
 from .stream.bitorder import is_little, layout_for
 from .stream.buffer import as_bytes
 from .stream.coder import joined
@@ -33,7 +34,6 @@ from .stream.wire import FORMATS
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-POOL_FORMATS = ("fasta", "csv", "tsv", "xlsx")
 START = 1 << 21  # bytes that tell formats apart: more than a head takes in any likely code
 
 

@@ -106,9 +106,9 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
 
 def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Input, None, None]:
     expected = Expected(None, options.format, options.bit_order, options.max_memory)
-    codec_for = (
-        functools.cache(functools.partial(codec_of, options)) if options.constraint else None
-    )
+    codec_for = None
+    if options.constraint:
+        codec_for = functools.cache(functools.partial(codec_of, options, reading=True))
     for name in names:
         folder = name != "-" and os.path.isdir(name)
         with contextlib.nullcontext(name) if folder else watched(name, options.quiet) as file:

@@ -11,9 +11,9 @@ import contextlib
 import os
 from typing import IO
 
-from ..codec.codec import Codec
+from ..codec.codec import Codec, core_of
 from ..errors import ParameterError
-from ..files.input import read_pieces
+from ..files.input import PIECE, read_pieces
 from ..files.workers import Workers
 from ..stream.encoder import Encoding
 from ..stream.file import Writer
@@ -75,12 +75,13 @@ def _stream(
     codec: Codec,
     format: str,
 ) -> None:
+    step = 1 << 12 if core_of(codec).slow else PIECE  # so that the progress bar moves
     workers = Workers(options.threads, None)
     encoding = Encoding(codec, format, options.raw, options.chunk_size, options.bit_order, workers)
     with (
         watched(options.input, options.quiet) as file,
         Writer(output, encoding, options.live) as sink,
     ):
-        for piece in read_pieces(file):
+        for piece in read_pieces(file, step):
             sink.write(piece)
             sink.flush()

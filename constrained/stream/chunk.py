@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 from .. import limits
 from ..bits._symbols import whiten
+from ..codec.codec import core_of
 from ..errors import DamagedError
 from ..files.input import Bytes
 from .head import LONG, Head
 from .wire import Layout
+
+SLOW_WORDS = 128
 
 
 class Chunk(NamedTuple):
@@ -22,7 +25,10 @@ class Chunk(NamedTuple):
 def data_size(layout: Layout, asked: int | None) -> int:
     """The data in a full chunk: what was asked, and whatever more fits in the same words."""
     if asked is None:
-        asked = max(1, min(1 << 20, layout.capacity((1 << 24) // layout.codec.n) - LONG))
+        most = (1 << 24) // layout.codec.n
+        if core_of(layout.codec).slow:  # so that workers can share even a small file
+            most = min(most, SLOW_WORDS)
+        asked = max(1, min(1 << 20, layout.capacity(most) - LONG))
     words = layout.words_for(LONG + limits.whole("chunk_size", asked, 1, limits.CHUNK))
     limits.whole(
         "the number of symbols in a chunk", words * layout.codec.n, 1, limits.CHUNK_SYMBOLS

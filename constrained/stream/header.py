@@ -7,8 +7,8 @@ import zlib
 from typing import Any
 
 from .. import limits
-from ..codec.codec import Codec, core_of, restore
-from ..constraints.spec import parse
+from ..codec.codec import Codec, core_of
+from ..codec.stored import stored_codec
 from ..errors import DamagedError, InfeasibleError, ParameterError, PluginError, VersionError
 from ..files.text import MARK
 from .bitorder import BIT_ORDERS
@@ -66,8 +66,7 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
             raise DamagedError(f"wrong codec: the data was written with {written}, not {given!r}")
         return given
     try:
-        keys = "n", "alphabet", "method", "redundancy"
-        codec = restore(parse(settings["spec"]), *(settings[key] for key in keys))
+        codec = stored_codec(settings)
     except (ParameterError, InfeasibleError) as error:
         raise PluginError(
             f"cannot build the codec that wrote the data, {written}: {error}"
