@@ -6,6 +6,7 @@ time. A stretch of ordinary records is taken in bulk instead, with the same resu
 """
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from .. import limits
@@ -15,6 +16,7 @@ from .record import EMPTY, Dialect, Record, misfit
 
 _CUT = "the file is cut short"
 _UNTITLED = "the record has no title that opens with @"
+_RULER = re.compile(r"(?:[1-9][0-9]{0,6}(?: +|$))+")  # a line of position numbers
 _SPECIAL = " #;>@+Uu'\x1c\x1d\x1e\x1f"  # ASCII with none of these needs no cleaning
 
 
@@ -74,7 +76,7 @@ class _Parser:
         return not self.title
 
     def _plain(self, lines: list[str]) -> tuple[int, Iterable[Record]]:
-        if not _ordinary(lines):
+        if not (all(lines) and _ordinary(lines)):
             return 0, ()
         numbers = itertools.count(self.number + 1)
         return len(lines), _zipped(numbers, itertools.repeat(self.header), lines)
@@ -89,12 +91,16 @@ class _Parser:
             count, titles = starts[-1], [lines[at] for at in starts]
             sequences = ["".join(lines[a + 1 : b]) for a, b in itertools.pairwise(starts)]
             numbers = [self.number + 2 + at for at in starts]
-        if not (_ordinary(sequences) and all(lines[:count])):
+            if not all(lines[at + 1] for at in starts[:-1]):
+                return 0, ()
+        if not (all(sequences) and _ordinary(sequences, _SPECIAL + "123456789")):
             return 0, ()
         return count, _zipped(numbers, map(str.rstrip, titles), sequences)
 
     def _fastq(self, lines: list[str]) -> tuple[int, Iterable[Record]]:
         count = len(lines) // 4 * 4
+        while count and not lines[count - 3]:  # an empty record ends only at the next title
+            count -= 4
         titles, sequences, pluses, qualities = (lines[at:count:4] for at in range(4))
         if not (
             "@" in self.openers
@@ -107,7 +113,10 @@ class _Parser:
         ):
             return 0, ()
         numbers = itertools.count(self.number + 2, 4)
-        return count, _zipped(numbers, map(str.rstrip, titles), sequences, qualities)
+        found = _zipped(numbers, map(str.rstrip, titles), sequences, qualities)
+        if not all(sequences):  # as trimming leaves them
+            return count, (r if r[2] else (r[0] - 1, r[1], "", "", EMPTY) for r in found)
+        return count, found
 
     def _readable(self, quality: str) -> bool:
         return quality.isascii() and (not self.dialect.checking or quality.isprintable())
@@ -140,6 +149,8 @@ class _Parser:
         if ";" in line or "#" in line:
             line = COMMENT.sub("", line)
         if self.preface and not (len(line) > 3 and self.dialect.is_bare(line)):
+            return
+        if self.title[:1] == ">" and self.dialect.dna and _RULER.fullmatch(line):
             return
         line = "".join(line.split()) if self.header else self.dialect.cleaned(line)
         if not self.title and self.kind == "FASTQ":
@@ -223,9 +234,9 @@ class _Parser:
         return cut
 
 
-def _ordinary(sequences: Sequence[str]) -> bool:
+def _ordinary(sequences: Sequence[str], special: str = _SPECIAL) -> bool:
     joined = "".join(sequences)
-    return all(sequences) and joined.isascii() and not any(mark in joined for mark in _SPECIAL)
+    return joined.isascii() and not any(mark in joined for mark in special)
 
 
 def _all_open(mark: str, titles: Sequence[str]) -> bool:

@@ -171,19 +171,25 @@ class _Walk:
             yield from self._blocks(place, "line", batches(found))
             lines.finish()
         else:
-            if text.kind == "lines" and not (text.sure or self.dialect.checking):
-                self._refuse_prose(lines)
+            if not (text.sure or self.dialect.checking):
+                self._refuse_prose(lines, text.kind)
             yield from self._blocks(place, "line", fastx(lines, self.dialect, text.kind))
 
-    def _refuse_prose(self, lines: Lines) -> None:
+    def _refuse_prose(self, lines: Lines, kind: str) -> None:
         dialect, stripped = self.dialect, map(str.strip, lines.opening.split("\n"))
-        written = [line for line in stripped if line and line[0] not in COMMENTS]
+        marks = COMMENTS if kind == "lines" else COMMENTS + ">@+"
+        written = [line for line in stripped if line and line[0] not in marks]
         words = map(dialect.cleaned, written)
         if not written or any(dialect.share(w) == 1 or dialect.is_sequence(w) for w in words):
             return
         lines.finish()
         if not looks_like_text(lines.opening[:SAMPLE].encode()):
             raise DamagedError("the input is not text, nor any kind of file that holds sequences")
+        if kind != "lines":
+            raise DamagedError(
+                f"the input looks like {kind}, but its sequences are not "
+                f"{dialect.alphabet or 'DNA'}: the first opens with {written[0][:40]!r}"
+            )
         raise DamagedError(
             "the input is text, but not FASTA, FASTQ, SAM, a sheet or one sequence a line: "
             f"it opens with {written[0][:40]!r}"

@@ -20,6 +20,7 @@ SPAN = 100  # lines that a quoted cell may take
 USUAL = "\t,;|"  # separators
 Row = tuple[int, list[str]]
 _HEADING = re.compile(r"(?i)(?<![a-z])s[eé\ufffd][qck]u?[ev]?e?n|(?<![a-z])seqs?(?![a-z])")
+_ALONE = re.compile(r"(?i)oligo(nucleotide)?s?|dna|bases|strands?|reads?")  # over a lone column
 _NAME = re.compile(r"(?i)name|(?<![a-z])id(?![a-z])")
 _TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt)(?![\w-])")
 _ASIDE = re.compile(r"[(\[].{0,20}[)\]]|[^\w+-]{1,9}|[-=:_]{3,}|nt|bp|[np\xb5]mol")
@@ -232,7 +233,8 @@ def find_separator(lines: list[str], dialect: Dialect) -> str | None:
     best = max(scores, key=scores.__getitem__, default=None)
     if best is not None and scores[best]:
         return best
-    headed = any(map(_heads_sequences, mixed[:20])) and lines[0] is mixed[0]
+    above = itertools.takewhile(mixed.__contains__, lines)
+    headed = any(_heads_sequences(line) or _ALONE.fullmatch(line.strip()) for line in above)
     return "," if headed or lines[-1].startswith('"') else None  # it may have one column
 
 

@@ -47,6 +47,7 @@ def test_as_people_save_them(kind, how):
         f"Dear lab,\nhere is our order: one oligo, 60 nt.\n\n>a\n{A}\n",
         f"Forward primer: {B}\nA\n>a\n{A}\n",
         "A long preface\n" * 300 + f">a\n{A}\n",
+        f">a\n     10     20\n{A[:30]}\n31\n{A[30:]}\n",
         f"@someone wrote\n>a\n{A}\n",
         f"\u0417\u0430\u043a\u0430\u0437\n>a\n{A}\n",
     ],
@@ -142,13 +143,31 @@ ODD = [
     "1 ACGT",
     "AC",
 ]
-ODD += ["; note", "#constrained 1", "I\x01II", "II\xe9I", "AC\x1cGT", " >r", "ACGT\x85", "+III"]
+ODD += [
+    "; note",
+    "#constrained 1",
+    "I\x01II",
+    "II\xe9I",
+    "AC\x1cGT",
+    " >r",
+    "ACGT\x85",
+    "+III",
+    "61",
+]
 
 
 @settings(max_examples=300)
 @given(
     st.sampled_from(
-        ["@r\nACGT\n+\nIIII", "@r\nACGT\n+r\n@III", ">r\nACGT", ">r\nACGT\nGG", "ACGT"]
+        [
+            "@r\nACGT\n+\nIIII",
+            "@r\nACGT\n+r\n@III",
+            ">r\nACGT",
+            "@r\nACGT\n+\nIIII\n@s\n\n+\n",
+            ">r\nACGT\n",
+            ">r\nACGT\nGG",
+            "ACGT",
+        ]
     ),
     st.lists(st.tuples(st.integers(0, 40), st.integers(0, 1), st.sampled_from(ODD)), max_size=2),
     st.integers(1, 99),
@@ -170,7 +189,7 @@ def test_bulk_reads_as_a_line_at_a_time_does(record, changes, step, checking):
 
     bulk = outcome(io.BytesIO(blob)), outcome(Pipe(blob, step))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fastx, "_ordinary", lambda sequences: False)
+        patch.setattr(fastx, "_ordinary", lambda *_: False)
         assert bulk == (outcome(io.BytesIO(blob)),) * 2
 
 

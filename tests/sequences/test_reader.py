@@ -251,9 +251,10 @@ def test_the_limits_of_archives(monkeypatch):
         (zipped({"mimetype": b"", "content.xml": b""}), "not xlsx"),
         (b"Thank you for your order.\nIt is on its way.\n", "text, but not FASTA.*'Thank you"),
         (b"name,price\nwidget,3\n", "text, but not FASTA"),
+        (b">protein\nMKVLAAGIVGLLLAQ\n", "FASTA, but its sequences are not DNA"),
         (tar({"a.cst": b"\xff#constrained 1 "}), "only a.cst"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_file_of_another_kind_is_named(blob, cause):
     with pytest.raises(DamagedError, match=cause):

@@ -15,6 +15,7 @@ SHEETS = {
     "no header": [("x1", A), ("x2", B), ("x3", C)],
     "sequence first": [("Sequence", "Name"), (A, "a"), (B, "b"), (C, "c")],
     "another language": [("Nom", "Brin"), ("a", A), ("b", B), ("c", C)],
+    "one column of oligos": [("Oligo",), (A,), (B,), (C,)],
     "one column": [("Our order",), (), ("Sequence",), (A,), (B,), (C,)],
     "a title, empty rows and totals": [
         ("Sequences for the lab",),
