@@ -17,6 +17,7 @@ from .record import EMPTY, Dialect, Record, batches, misfit
 
 REVERSED, REPEATED = 0x10, 0x900  # flags; a repeat is a secondary or a supplementary alignment
 BAM_RECORD = 2 * limits.LINE  # bytes in a record, or in the header
+_PHRED = bytes(33 + min(score, 93) for score in range(256))
 _COMPLEMENT = str.maketrans("ACGTRYKMBVDHacgtrykmbvdh", "TGCAYRMKVBHDtgcayrmkvbhd")
 
 
@@ -72,10 +73,9 @@ def bam(content: Readable) -> Iterator[Iterable[Record]]:
                 for read in file.fetch(until_eof=True):
                     number += 1
                     if not read.flag & REPEATED:
-                        sequence, quality = read.query_sequence or "", read.query_qualities_str
-                        found.append(
-                            _record(number, read.query_name, read.flag, sequence, quality or "")
-                        )
+                        quality = bytes(read.query_qualities or b"").translate(_PHRED).decode()
+                        sequence = read.query_sequence or ""
+                        found.append(_record(number, read.query_name, read.flag, sequence, quality))
         except DamagedError:
             yield found
             raise
