@@ -68,7 +68,7 @@ def read_letters(const u8[::1] text, bytes table not None, bytes letters not Non
     """Return the symbols that text opens with, how many bytes they took, and how many line ends.
 
     `table` has the symbol for each byte, or 254 for one to pass over, or 255 for one to stop at.
-    `letters` is the alphabet, which the table must agree with.
+    `letters` is the alphabet, which the table must agree with. A CR before an LF is passed over.
     """
     require(len(table) == 256 and len(letters) > 0)
     cdef Py_ssize_t size = text.shape[0], used = 0, count = 0, lines = 0, more
@@ -89,7 +89,9 @@ def read_letters(const u8[::1] text, bytes table not None, bytes letters not Non
                 letter = source[used]
                 symbol = meaning[letter]
                 if symbol > BLANK:
-                    break
+                    if letter != 13 or used + 1 == size or source[used + 1] != 10:
+                        break
+                    symbol = BLANK
                 symbols[count] = symbol
                 used, count = used + 1, count + (symbol != BLANK)
                 if letter == 10:

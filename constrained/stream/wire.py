@@ -8,15 +8,16 @@ import math
 
 import numpy as np
 
-from ..bits._symbols import cut, pack, rebase, splice, unpack, write_lines
+from ..bits._symbols import cut, pack, read_letters, rebase, splice, unpack, write_lines
 from ..bits.arrays import Flags, Packed
 from ..codec.codec import Codec, core_of
 from ..codec.packed import PackedCodec
-from ..constraints.alphabet import spell
+from ..constraints.alphabet import Letters, spell
 from ..errors import ParameterError
 from ..files.input import Bytes
 
 FORMATS = ("packed", "text")
+_BLANK, _STOP = 254, 255  # in the table that `read_letters` takes
 
 
 def is_text(format: str) -> bool:
@@ -36,6 +37,25 @@ def block_for(radix: int) -> tuple[int, int]:
         near = 199 * (power.bit_length() - 1) <= 1600 * size  # spares most of the huge powers
         if near and power**199 <= 1 << 1600 * size:
             return size, digits
+
+
+@functools.lru_cache(4)
+def _byte_table(alphabet: str) -> bytes:
+    letters, table = Letters(alphabet), bytearray([_STOP]) * 256
+    for code, symbol in letters.items():
+        if code < 128 and code != ord("\r"):  # a CR may end a line or not, by what follows it
+            table[code] = _BLANK if symbol is None else symbol
+    return bytes(table)
+
+
+def read_plain(data: Bytes, alphabet: str) -> tuple[memoryview, int, int]:
+    """Read the ASCII letters and blanks that UTF-8 text opens with, without decoding it.
+
+    Return their symbols, how many bytes they took, and how many lines they ended.
+    """
+    if not alphabet or not alphabet.isascii():
+        return memoryview(b""), 0, 0
+    return read_letters(data, _byte_table(alphabet), alphabet.encode())
 
 
 class Layout:
@@ -64,6 +84,10 @@ class Layout:
 
     def wire_size(self, words: int) -> int:
         return words * self.codec.n if self.text else words * self._word_bits // 8
+
+    def stored_size(self, words: int) -> int:
+        """What `encode` gives for that many words; for letters beyond ASCII, less."""
+        return self.wire_size(words) + words if self.text else self.wire_size(words)
 
     def place(self, position: int) -> str:
         """A position on the wire, as a person would look for it."""
