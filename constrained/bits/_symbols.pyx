@@ -2,7 +2,7 @@
 """Moving and counting symbols in bulk. Packed bits run from the most significant down."""
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 import numpy as np
 

@@ -5,18 +5,6 @@ cdef enum:
     STRETCH = 32  # letters that are compared at once
 
 
-cdef inline void spell_few(u8 *line, Py_ssize_t n, const u8 *four) noexcept nogil:
-    """Comparisons run on many symbols at once, which a table cannot."""
-    cdef u8 a = four[0], b = four[1], c = four[2], d = four[3], symbol
-    cdef Py_ssize_t i
-    for i in range(n):
-        symbol = line[i]
-        line[i] = (
-            a & -<u8>(symbol == 0) | b & -<u8>(symbol == 1)
-            | c & -<u8>(symbol == 2) | d & -<u8>(symbol == 3)
-        )
-
-
 def write_lines(const u8[:, ::1] rows, int bits, Py_ssize_t n, bytes letters not None):
     """Return the first n symbols of each packed row, as a line of letters."""
     require(1 <= bits <= 8 and 0 <= n <= 8 * rows.shape[1] // bits)
@@ -25,12 +13,15 @@ def write_lines(const u8[:, ::1] rows, int bits, Py_ssize_t n, bytes letters not
     cdef bytes filled = letters.ljust(256)
     cdef const u8 *table = filled
     cdef Py_ssize_t row, i
+    cdef Spread spread
     with nogil:
+        if bits <= 2:
+            fill_spread(&spread, bits, table)
         for row in range(rows.shape[0]):
-            unpack_row(line, &rows[row, 0], n, bits)
             if bits <= 2:
-                spell_few(line, n, table)
+                spread_row(line, &rows[row, 0], n, bits, &spread)
             else:
+                unpack_row(line, &rows[row, 0], n, bits)
                 for i in range(n):
                     line[i] = table[line[i]]
             line[n] = 10
@@ -38,30 +29,35 @@ def write_lines(const u8[:, ::1] rows, int bits, Py_ssize_t n, bytes letters not
     return result
 
 
-cdef wide read_few(
-    u8 *symbols, const u8 *text, Py_ssize_t size, const u8 *four, Py_ssize_t *count
-) noexcept nogil:
-    """Read symbols 0 to 3 up to the first other character, or nearly to the end."""
-    cdef u8 a = four[0], b = four[1], c = four[2], d = four[3], letter
+cdef inline void read_stretch(u8 *symbols, const u8 *text, const u8 *four, u8 *seen) noexcept nogil:
+    """Comparisons run on many letters at once, which a table cannot. A stranger becomes 255."""
     cdef u8 found[STRETCH]
-    cdef Py_ssize_t done = 0
-    cdef u64 strange
     cdef int i
-    while done + STRETCH <= size:
-        for i in range(STRETCH):  # the first letter may stand in for those that the alphabet lacks
-            letter = text[done + i]
-            found[i] = (
-                (0 if letter == a else 255) & (1 if letter == b else 255)
-                & (2 if letter == c else 255) & (3 if letter == d else 255)
-            )
-        memcpy(symbols + done, found, STRETCH)
-        for i in range(0, STRETCH, 8):
-            strange = load(found + i, 8) & 128 * BYTES
-            if strange:
-                count[0] = done + i + lowest_bit(strange) // 8
-                return
-        done += STRETCH
-    count[0] = done
+    for i in range(STRETCH):  # the first letter stands in for those that the alphabet lacks
+        found[i] = ~(
+            -<u8>(text[i] == four[0]) | -<u8>(text[i] == four[1]) & 254
+            | -<u8>(text[i] == four[2]) & 253 | -<u8>(text[i] == four[3]) & 252
+        )
+        seen[i] |= found[i]
+    memcpy(symbols, found, STRETCH)
+
+
+cdef Py_ssize_t read_line(u8 *symbols, const u8 *text, Py_ssize_t size, const u8 *four) noexcept nogil:
+    """Read up to the end of the line, if it holds only the four letters. Return how far that is."""
+    cdef const u8 *end = <const u8 *>memchr(text, 10, size)
+    cdef u8 seen[STRETCH]
+    cdef u8 letters[4]
+    cdef Py_ssize_t i
+    size = end - text if end else size
+    if size <= STRETCH:
+        return 0
+    size -= text[size - 1] == 13
+    memcpy(letters, four, 4)
+    memset(seen, 0, STRETCH)
+    for i in range(size // STRETCH):
+        read_stretch(symbols + STRETCH * i, text + STRETCH * i, letters, seen)
+    read_stretch(symbols + size - STRETCH, text + size - STRETCH, letters, seen)
+    return size if largest(seen, STRETCH) < 4 else 0
 
 
 def read_letters(const u8[::1] text, bytes table not None, bytes letters not None):
@@ -83,7 +79,7 @@ def read_letters(const u8[::1] text, bytes table not None, bytes letters not Non
     with nogil:
         while used < size and symbol <= BLANK:
             if few:
-                read_few(symbols + count, source + used, size - used, four, &more)
+                more = read_line(symbols + count, source + used, size - used, four)
                 used, count = used + more, count + more
             while used < size:  # the rest of the line
                 letter = source[used]

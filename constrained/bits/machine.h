@@ -94,6 +94,30 @@ static inline int lowest_bit(uint64_t x) {
 
 #endif
 
+#if (defined(__SSE2__) || defined(_M_X64)) && !defined(CONSTRAINED_PORTABLE)
+
+#include <emmintrin.h>
+
+static inline uint64_t gather_16(const uint8_t *bits) {
+    __m128i x = _mm_loadu_si128((const __m128i *)bits);
+    x = _mm_shufflehi_epi16(_mm_shufflelo_epi16(x, 0x1B), 0x1B);
+    return (uint64_t)_mm_movemask_epi8(_mm_or_si128(_mm_slli_epi16(x, 15), _mm_srli_epi16(x, 1)));
+}
+
+static inline uint64_t gather_32(const uint8_t *bits) {
+    return gather_16(bits) | gather_16(bits + 16) << 16;
+}
+
+#else
+
+static inline uint64_t gather_32(const uint8_t *bits) {
+    uint64_t packed = 0;
+    for (int i = 0; i < 4; i++) packed |= load(bits + 8 * i, 8) * 0x8040201008040201 >> 56 << 8 * i;
+    return packed;
+}
+
+#endif
+
 /* Of the two parts of [*start, *stop) that `cut` makes, keep the one that holds `point`. Return
    `above` for the upper part, and one less for the lower. Which part it is cannot be predicted, and compilers
    would make a branch of it. */
@@ -169,7 +193,17 @@ static inline uint8_t take_side(uint64_t *low, uint64_t *range, uint64_t *wanted
 /* A function marked WIDE is also built for newer x86 processors, and the loader picks one. */
 #if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__clang__) && \
     !defined(CONSTRAINED_PORTABLE)
-#define WIDE __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4"), flatten))
+#define WIDE __attribute__((target_clones("default", "arch=x86-64-v3"), flatten))
+#define ones_in(x) __builtin_popcountll(x)
+
 #else
+
 #define WIDE
+
+static inline uint64_t ones_in(uint64_t x) {
+    x -= x >> 1 & 0x5555555555555555;
+    x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+    return ((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56;
+}
+
 #endif

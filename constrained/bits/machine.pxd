@@ -20,6 +20,8 @@ cdef extern from "machine.h" nogil:
     u64 load(const u8 *p, int size)  # little-endian
     void store(u8 *p, int size, u64 value)
     int lowest_bit(u64 x)  # its place, for x > 0
+    u64 gather_32(const u8 *bits)  # 32 bytes of 0 or 1, packed, for `store` to write as 4
+    u64 ones_in(u64 x)
     u64 swap_bytes(u64 x)
     u64 keep_part(u64 point, u64 cut, u64 *start, u64 *stop, u64 above)
     u64 if_below(u64 a, u64 b, u64 then, u64 otherwise)
@@ -36,13 +38,6 @@ cdef inline u64 load_big(const u8 *p) noexcept nogil:
 
 cdef inline void store_big(u8 *p, u64 value) noexcept nogil:
     store(p, 8, swap_bytes(value))
-
-
-cdef inline u64 ones_in(u64 x) noexcept nogil:
-    """Compilers know this form, and make it one instruction where there is one."""
-    x -= x >> 1 & 0x5555555555555555ULL
-    x = (x & 0x3333333333333333ULL) + (x >> 2 & 0x3333333333333333ULL)
-    return (x + (x >> 4) & 0x0F0F0F0F0F0F0F0FULL) * BYTES >> 56
 
 
 cdef inline u64 gather(const u8 *digits, int count, u64 radix) noexcept nogil:

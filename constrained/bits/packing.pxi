@@ -1,16 +1,39 @@
 # Between a byte a symbol and a few bits a symbol. Eight symbols make `bits` whole bytes.
 
-cdef u8 SPREAD[2][256][8]  # the symbols in each byte, at one bit and at two bits a symbol
+cdef struct Spread:  # the symbols in each byte, at one or two bits a symbol
+    u8 of[256][8]
+
+cdef Spread SPREADS[2]
 
 
-cdef void fill_spread() noexcept:
-    cdef int value
+cdef void fill_spread(Spread *spread, int bits, const u8 *names) noexcept nogil:
+    cdef int value, i
     for value in range(256):
-        scatter(SPREAD[0][value], 8, 2, value)
-        scatter(SPREAD[1][value], 4, 4, value)
+        for i in range(8 // bits):
+            spread.of[value][i] = names[value >> (8 - bits - i * bits) & (1 << bits) - 1]
 
 
-fill_spread()
+fill_spread(&SPREADS[0], 1, b"\0\1")
+fill_spread(&SPREADS[1], 2, b"\0\1\2\3")
+
+
+cdef void spread_row(
+    u8 *target, const u8 *source, Py_ssize_t n, int bits, const Spread *spread
+) noexcept nogil:
+    cdef const u8 *end = source + n * bits // 32 * 4
+    cdef int i
+    if bits == 1:
+        while source < end:
+            for i in range(4):
+                memcpy(target + 8 * i, spread.of[source[i]], 8)
+            source, target = source + 4, target + 32
+    else:
+        while source < end:
+            for i in range(4):
+                memcpy(target + 4 * i, spread.of[source[i]], 4)
+            source, target = source + 4, target + 16
+    for i in range(n * bits % 32 >> (bits - 1)):
+        target[i] = spread.of[source[i >> (4 - bits)]][i & 7 >> (bits - 1)]
 
 
 cdef inline u64 squeezed(u64 x, int bits) noexcept nogil:
@@ -39,6 +62,9 @@ cdef void pack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcep
         memcpy(target, source, n)
         return
     if bits == 1:
+        while done + 32 <= n:
+            store(target + filled, 4, gather_32(source + done))
+            done, filled = done + 32, filled + 4
         while done + 8 <= n:
             target[filled] = <u8>gather(source + done, 8, 2)
             done, filled = done + 8, filled + 1
@@ -70,19 +96,12 @@ cdef void unpack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexc
     if bits == 8:
         memcpy(target, source, n)
         return
-    if bits == 1:
-        while done + 8 <= n:
-            memcpy(target + done, SPREAD[0][source[used]], 8)
-            done, used = done + 8, used + 1
-    elif bits == 2:
-        while done + 8 <= n:
-            memcpy(target + done, SPREAD[1][source[used]], 4)
-            memcpy(target + done + 4, SPREAD[1][source[used + 1]], 4)
-            done, used = done + 8, used + 2
-    else:
-        while used + 8 <= size and done + 8 <= n:
-            store_big(target + done, stretched(load_big(source + used), bits))
-            done, used = done + 8, used + bits
+    if bits <= 2:
+        spread_row(target, source, n, bits, &SPREADS[bits - 1])
+        return
+    while used + 8 <= size and done + 8 <= n:
+        store_big(target + done, stretched(load_big(source + used), bits))
+        done, used = done + 8, used + bits
     while done < n:
         if spare < bits:
             held = held << 8 | source[used]

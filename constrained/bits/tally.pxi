@@ -39,28 +39,54 @@ def tally(const u8[:, ::1] words, const i64[::1] rows, bytes spans not None, i64
     return result
 
 
-cdef inline u64 members_in(u64 x, int bits, const u64 *terms) noexcept nogil:
-    """How many of the symbols in x make the polynomial `terms` of their bits true."""
+cdef struct Members:  # a polynomial of a symbol's bits, which is 1 for those that count
+    u64 one
+    u64 low
+    u64 high
+    u64 both
+
+
+cdef inline u64 members_in(u64 x, int bits, Members m) noexcept nogil:
     if bits == 1:
-        return ones_in(terms[0] ^ x & terms[1])
-    return ones_in((terms[0] ^ x & terms[1] ^ x >> 1 & (terms[2] ^ x & terms[3])) & 0x55 * BYTES)
+        return ones_in(x)
+    return ones_in((m.one ^ x & m.low ^ x >> 1 & (m.high ^ x & m.both)) & 0x55 * BYTES)
+
+
+cdef inline i64 count_row(const u8 *word, size_t width, int bits, Members m) noexcept nogil:
+    cdef size_t i, j
+    cdef u64 total = 0, rest = 0
+    for i in range(width // 32):
+        for j in range(4):
+            total += members_in(load(word + 32 * i + 8 * j, 8), bits, m)
+    for i in range(width // 32 * 4, width // 8):
+        total += members_in(load(word + 8 * i, 8), bits, m)
+    if width % 8:
+        for i in range(width // 8 * 8, width):
+            rest = rest << 8 | word[i]
+        total += members_in(rest, bits, m)
+    return total
 
 
 cdef wide count_packed(
-    const u8 *word, Py_ssize_t width, int bits, const u64 *terms, i64 *sum
+    u8 *passes, const u8 *words, size_t width, const i64 *rows, Py_ssize_t count, int bits,
+    Py_ssize_t n, int members, i64 low, i64 high,
 ) noexcept nogil:
+    cdef Members m = Members(
+        -<u64>(members & 1),
+        -<u64>((members ^ members >> 1) & 1),
+        -<u64>((members ^ members >> 2) & 1),
+        -<u64>((members ^ members >> 1 ^ members >> 2 ^ members >> 3) & 1),
+    )
+    cdef i64 padding = (width + 7) // 8 * 32 - n, total  # symbols that are read past a word's end
     cdef Py_ssize_t i
-    cdef u64 total = 0, rest = 0
-    for i in range(width // 16):
-        total += members_in(load(word + 16 * i, 8), bits, terms)
-        total += members_in(load(word + 16 * i + 8, 8), bits, terms)
-    if width & 8:
-        total += members_in(load(word + width // 16 * 16, 8), bits, terms)
-    if width & 7:
-        for i in range(width // 8 * 8, width):
-            rest = rest << 8 | word[i]
-        total += members_in(rest, bits, terms)
-    sum[0] += total
+    for i in range(count):
+        if bits == 1:
+            total = count_row(words + (rows[i] if rows else i) * width, width, 1, m)
+            total = (n - total) * (members & 1) + total * (members >> 1 & 1)
+        else:
+            total = count_row(words + (rows[i] if rows else i) * width, width, 2, m)
+            total -= padding * (members & 1)
+        passes[i] = (low <= total) & (total <= high)
 
 
 def tally_packed(
@@ -71,23 +97,14 @@ def tally_packed(
 
     Bit s of `members` says if s counts.
     """
-    cdef Py_ssize_t width = words.shape[1], count = words.shape[0], row
-    cdef bint chosen = rows is not None
+    cdef Py_ssize_t width = words.shape[1], count = words.shape[0]
+    cdef const i64 *chosen = NULL
     require(1 <= bits <= 2 and 0 <= n <= 8 * width // bits)
-    if chosen:
+    if rows is not None:
         require_rows(rows, count)
-        count = rows.shape[0]
+        chosen, count = &rows[0], rows.shape[0]
     result = np.empty(count, np.bool_)
     cdef u8[::1] passes = result
-    cdef u64 terms[4]
-    terms[0] = -<u64>(members & 1)
-    terms[1] = -<u64>((members ^ members >> 1) & 1)
-    terms[2] = -<u64>((members ^ members >> 2) & 1)
-    terms[3] = -<u64>((members ^ members >> 1 ^ members >> 2 ^ members >> 3) & 1)
-    cdef i64 padding = (members & 1) * ((width + 7) // 8 * 64 // bits - n), total
     with nogil:
-        for row in range(count):
-            total = -padding
-            count_packed(&words[rows[row] if chosen else row, 0], width, bits, terms, &total)
-            passes[row] = (low <= total) & (total <= high)
+        count_packed(&passes[0], &words[0, 0], width, chosen, count, bits, n, members, low, high)
     return result
