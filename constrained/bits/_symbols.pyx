@@ -12,6 +12,7 @@ include "packing.pxi"
 include "letters.pxi"
 include "rebase.pxi"
 include "tally.pxi"
+include "endings.pxi"
 
 
 cdef wide copy_bits(u8 *target, const u8 *source, int skip, Py_ssize_t bits) noexcept nogil:

@@ -53,9 +53,20 @@ cdef inline u64 stretched(u64 x, int bits) noexcept nogil:
     return (x >> bits & one) << 8 | x & one
 
 
+cdef inline Py_ssize_t groups_in(Py_ssize_t n, int bits) noexcept nogil:
+    """How many groups of eight symbols start at least 8 bytes before the end of a packed row."""
+    return max(0, n // 8 - 7 // bits)
+
+
+cdef inlined stretch_all(u8 *target, const u8 *source, Py_ssize_t groups, int bits) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(groups):
+        store_big(target + 8 * i, stretched(load_big(source + bits * i), bits))
+
+
 cdef void pack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcept nogil:
     """Write n symbols at `bits` each, and end the last byte with zeros."""
-    cdef Py_ssize_t size = (n * bits + 7) // 8, done = 0, filled = 0
+    cdef Py_ssize_t done = 0, filled = 0
     cdef u64 held = 0
     cdef int spare = 0
     if bits == 8:
@@ -74,7 +85,7 @@ cdef void pack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcep
             target[filled], target[filled + 1] = <u8>(held >> 24), <u8>(held >> 56)
             done, filled = done + 8, filled + 2
     else:
-        while filled + 8 <= size and done + 8 <= n:
+        for _ in range(groups_in(n, bits)):
             store_big(target + filled, squeezed(load_big(source + done), bits))
             done, filled = done + 8, filled + bits
     while done < n:
@@ -90,7 +101,7 @@ cdef void pack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcep
 
 cdef void unpack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexcept nogil:
     """The inverse of `pack_row`."""
-    cdef Py_ssize_t size = (n * bits + 7) // 8, done = 0, used = 0
+    cdef Py_ssize_t groups = groups_in(n, bits), done = 8 * groups, used = bits * groups
     cdef u64 held = 0
     cdef int spare = 0
     if bits == 8:
@@ -99,9 +110,10 @@ cdef void unpack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexc
     if bits <= 2:
         spread_row(target, source, n, bits, &SPREADS[bits - 1])
         return
-    while used + 8 <= size and done + 8 <= n:
-        store_big(target + done, stretched(load_big(source + used), bits))
-        done, used = done + 8, used + bits
+    if bits == 3:
+        stretch_all(target, source, groups, 3)
+    else:
+        stretch_all(target, source, groups, bits)
     while done < n:
         if spare < bits:
             held = held << 8 | source[used]

@@ -1,5 +1,5 @@
-# Changing the base of long numbers. They are read in pieces of several digits, and built in limbs
-# of several digits. No loop divides.
+# Long numbers from bytes to digits, and back. They are read in pieces of several digits, and
+# built in limbs of several digits. No loop divides.
 
 cdef struct Speller:  # a limb is two halves, and a table spells each
     u64 half
@@ -32,94 +32,108 @@ cdef int make_speller(Speller *speller, u32 radix) except -1:
 
 
 cdef inline u64 piece_at(const u8 *digits, int count, u64 radix) noexcept nogil:
-    """As `gather`. Products join eight digits into pairs, then fours, then one number."""
-    cdef u64 x, square = radix * radix
-    if count == 8:
-        x = load(digits, 8)
-        x = (x & 0x00FF00FF00FF00FFULL) * radix + (x >> 8 & 0x00FF00FF00FF00FFULL)
-        x = (x & 0x0000FFFF0000FFFFULL) * square + (x >> 16 & 0x0000FFFF0000FFFFULL)
-        return <u32>x * (square * square) + (x >> 32)
-    return (digits[0] * radix + digits[1]) * square + digits[2] * radix + digits[3]
+    """As `gather`, but it reads 8 bytes. Products join digits into pairs, fours and then eight."""
+    cdef u64 x = load(digits, 8) << (64 - 8 * count), square = radix * radix
+    x = (x & 0x00FF00FF00FF00FFULL) * radix + (x >> 8 & 0x00FF00FF00FF00FFULL)
+    x = (x & 0x0000FFFF0000FFFFULL) * square + (x >> 16 & 0x0000FFFF0000FFFFULL)
+    return <u32>x * (square * square) + (x >> 32)
 
 
-cdef inline u64 grow(
-    u64 *limbs, Py_ssize_t count, u64 factor, u64 carry, const Speller *speller, bint binary
+cdef inlined to_bytes(
+    u8 *target, u8 *fits, const u8 *numbers, Py_ssize_t rows, Py_ssize_t length, u64 old,
+    Py_ssize_t size, u64 *limbs, Py_ssize_t count,
 ) noexcept nogil:
-    """Multiply the limbs by `factor`, and add `carry`. Return what is left to carry."""
-    cdef u64 limb = speller.limb, inverse = speller.inverse_limb, total
-    cdef int shift = speller.shift
-    cdef Py_ssize_t i
-    for i in range(count):
-        total = limbs[i] * factor + carry
-        if binary:
-            carry, limbs[i] = total >> 24, total & 0xFFFFFF
-        else:
-            carry = upper(total, inverse) >> shift
-            limbs[i] = total - carry * limb
-    return carry
-
-
-cdef inlined rebase_rows(
-    u8 *digits, u8 *fits, const u8 *numbers, Py_ssize_t rows, Py_ssize_t length, u64 old, u64 new,
-    Py_ssize_t size, u64 *limbs, const Speller *speller, bint binary,
-) noexcept nogil:
-    """For bytes, a limb is three of them, and needs no table. This writes 16 bytes too many."""
-    cdef int step = 8 if old <= 26 else 4  # so that a limb times the factor is below 2^62
-    cdef int half_digits = speller.half_digits, limb_digits = 3 if binary else 2 * half_digits
-    cdef int opening = (length - 1) % step + 1, top_digits = (size - 1) % limb_digits + 1
-    cdef u64 factor = old ** <u64>step, top = new ** <u64>top_digits
-    cdef u64 align = new ** <u64>(limb_digits - top_digits), carry, lost, high
-    cdef Py_ssize_t count = (size - 1) // limb_digits + 1, row, at, used, i
+    """A limb is 8 bytes, and needs no table."""
+    cdef int opening = (length - 1) % 8 + 1, unused = -size & 7
+    cdef u64 factor = old ** <u64>8, carry, product, lost
+    cdef Py_ssize_t row, at, i
     for row in range(rows):
-        carry, at, used, lost = gather(numbers, opening, old), opening, 0, 0
+        limbs[0], at, lost = piece_at(numbers, opening, old), opening, 0
+        for i in range(1, count):
+            limbs[i] = 0
+        while at < length:
+            carry = piece_at(numbers + at, 8, old)
+            for i in range(count):
+                product = limbs[i] * factor + carry
+                carry, limbs[i] = upper(limbs[i], factor) + (product < carry), product
+            lost, at = lost | carry, at + 8
+        fits[row] = not (lost | limbs[count - 1] >> 1 >> (63 - 8 * unused))
+        store_big(target, limbs[count - 1] << 8 * unused)
+        for i in range(1, count):
+            store_big(target + 8 * i - unused, limbs[count - 1 - i])
+        numbers, target = numbers + length, target + size
+
+
+cdef void to_digits(
+    u8 *target, u8 *fits, const u8 *numbers, Py_ssize_t rows, Py_ssize_t length, u64 new,
+    Py_ssize_t size, u64 *limbs, const Speller *speller,
+) noexcept nogil:
+    cdef int half_digits = speller.half_digits, shift = speller.shift
+    cdef int opening = (length - 1) % 4 + 1, top_digits = (size - 1) % (2 * half_digits) + 1
+    cdef u64 top = new ** <u64>top_digits, limb = speller.limb, align = limb // top
+    cdef u64 inverse = speller.inverse_limb, carry, total, lost
+    cdef Py_ssize_t count = (size - 1) // (2 * half_digits) + 1, row, at, used, i
+    for row in range(rows):
+        carry, at, used, lost = load_big(numbers) >> (64 - 8 * opening), opening, 0, 0
         while True:
             while carry and used < count:
-                limbs[used] = 0
-                carry = grow(limbs + used, 1, 0, carry, speller, binary)
+                total, carry = carry, upper(carry, inverse) >> shift
+                limbs[used] = total - carry * limb
                 used += 1
             lost |= carry
             if at == length:
                 break
-            carry = grow(limbs, used, factor, piece_at(numbers + at, step, old), speller, binary)
-            at += step
+            carry, at = load_big(numbers + at) >> 32, at + 4
+            for i in range(used):
+                total = (limbs[i] << 32) + carry
+                carry = upper(total, inverse) >> shift
+                limbs[i] = total - carry * limb
+        while used < count:
+            limbs[used], used = 0, used + 1
+        fits[row] = not lost and limbs[count - 1] < top
+        spell_limb(target, limbs[count - 1] * align if fits[row] else 0, speller)
+        target += top_digits
+        for i in range(count - 2, -1, -1):
+            spell_limb(target, limbs[i], speller)
+            target += 2 * half_digits
         numbers += length
-        fits[row] = not lost and (used < count or limbs[count - 1] < top)
-        used *= fits[row]
-        if used == count:
-            limbs[count - 1] *= align
-        for i in range(count - 1, -1, -1):
-            carry = limbs[i] if i < used else 0
-            if binary:
-                store_big(digits, carry << 40)
-            else:
-                high = upper(carry, speller.inverse_half)
-                memcpy(digits, speller.digits[high], 8)
-                memcpy(digits + half_digits, speller.digits[carry - high * speller.half], 8)
-            digits += top_digits if i == count - 1 else limb_digits
+
+
+cdef inline void spell_limb(u8 *digits, u64 limb, const Speller *speller) noexcept nogil:
+    """This writes up to 16 bytes."""
+    cdef u64 high = upper(limb, speller.inverse_half), low = limb - high * speller.half
+    cdef u8 *second = digits + speller.half_digits
+    memcpy(digits, speller.digits[high], 8)
+    memcpy(second, speller.digits[low], 8)
 
 
 def rebase(const u8[:, ::1] numbers, u32 old, u32 new, Py_ssize_t size):
     """Return rows of base-`old` digits as `size` base-`new` digits, and which of them fit.
 
-    A number that does not fit becomes zeros.
+    Just one of the two bases is 256.
     """
-    cdef Py_ssize_t rows = numbers.shape[0], length = numbers.shape[1]
-    require(2 <= old <= 256 and 2 <= new <= 256 and 0 < size < 1 << 20 and length > 0)
-    require(old == 256 or largest(&numbers[0, 0], rows * length) < old)
+    cdef Py_ssize_t rows = numbers.shape[0], length = numbers.shape[1], safe
+    require(2 <= min(old, new) < max(old, new) == 256 and 0 < size < 1 << 20 and length > 0)
     result, fits = np.empty(rows * size + 16, np.uint8), np.empty(rows, np.bool_)
-    cdef u8[::1] digits = result, fit = fits
+    safe = max(0, rows - (length + 7) // length)  # the last rows are read from a longer copy
+    cdef u8[::1] digits = result, fit = fits, last = np.zeros((rows - safe) * length + 8, np.uint8)
     cdef u64[::1] limbs = np.empty(size, np.uint64)
+    cdef const u8 *source = &numbers[0, 0]
+    cdef u8 *target = &digits[0]
+    cdef u8 *flags = &fit[0]
+    cdef Py_ssize_t count = safe
+    cdef u64 pair[2]
     cdef Speller speller
     make_speller(&speller, new)
     with nogil:
-        if new == 256:
-            rebase_rows(
-                &digits[0], &fit[0], &numbers[0, 0], rows, length, old, 256, size, &limbs[0],
-                &speller, True,
-            )
-        else:
-            rebase_rows(
-                &digits[0], &fit[0], &numbers[0, 0], rows, length, old, new, size, &limbs[0],
-                &speller, False,
-            )
+        memcpy(&last[0], source + safe * length, (rows - safe) * length)
+        for _ in range(2):
+            if new < 256:
+                to_digits(target, flags, source, count, length, new, size, &limbs[0], &speller)
+            elif 8 < size <= 16:  # as for most small alphabets, and it all stays in registers
+                to_bytes(target, flags, source, count, length, old, size, pair, 2)
+            else:
+                to_bytes(target, flags, source, count, length, old, size, &limbs[0], (size + 7) // 8)
+            target, flags = target + count * size, flags + count
+            source, count = &last[0], rows - safe
     return result[: rows * size].reshape(rows, size), fits

@@ -14,13 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
+from ..bits._symbols import read_endings, unpack, write_endings
 from ..bits.arrays import Flags, Numbers, Symbols
 from ..constraints.alphabet import spell
 from ..constraints.part import faulty
 from ..constraints.rule import Probe
 from ..errors import LimitError
 from ..models.model import Coder
-from .markers import FRESH, Markers
+from .markers import Markers
 
 
 class Repair(NamedTuple):
@@ -69,7 +70,7 @@ def sort(
 
 class Iterate:
     name = "iterate"
-    packed = False  # whether the rows hold packed words
+    bits = 8  # that a symbol takes in a row
 
     def __init__(self, groups: Sequence[Group], markers: Markers, n: int, alphabet: str) -> None:
         self.groups, self.markers, self.n, self.alphabet = groups, markers, n, alphabet
@@ -88,7 +89,7 @@ class Iterate:
                 raise _too_many_steps()
             for case, mine in invalid:
                 if isinstance(case, Group):
-                    word = spell(self._symbols(words[mine[:1]]), self.alphabet)[0]
+                    word = spell(unpack(words[mine[:1]], self.bits, self.n), self.alphabet)[0]
                     raise faulty(case.plugin, f"no case covers the invalid word {word:.300}")
                 self._step(case, words, mine)
             rows = np.concatenate([mine for _, mine in invalid])
@@ -97,25 +98,15 @@ class Iterate:
     def _step(self, case: int, words: Symbols, rows: Numbers) -> None:
         repair = self.repairs[case]
         picks, fits = repair.coder.kernel.compress(
-            words, words, rows, *self._form(case), self.packed
+            words, words, rows, *self._form(case), self.bits < 8
         )
         if not fits.all():
             claim = f"a word of case {case + 1} is less likely than its model states"
             raise faulty(repair.plugin, f"{claim}. constrained.testing can find such a word.")
-        self._mark(words, rows, self.markers.suffixes(case, picks))
+        write_endings(words, rows, *self._ending(), self.markers.numbers(case, picks))
 
-    def _symbols(self, words: Symbols) -> Symbols:
-        return words
-
-    def _mark(self, words: Symbols, rows: Numbers, suffixes: Numbers) -> None:
-        words[rows, -self.markers.length :] = suffixes
-
-    def _suffixes(self, words: Symbols, rows: Numbers) -> Symbols:
-        return words[rows, -self.markers.length :]
-
-    def _marked(self, words: Symbols) -> Flags:
-        """Which words are not fresh."""
-        return np.asarray(words[:, self.message_length :].any(axis=1))
+    def _ending(self) -> tuple[int, int, int, int]:
+        return self.bits, self.n, self.markers.q, self.markers.length
 
     def _form(self, case: int) -> tuple[int, int, int, int]:
         return self.markers.q, self.n, self.markers.length, self.markers.picks[case]
@@ -128,24 +119,24 @@ class Iterate:
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
         """Turn codewords into fresh words, in place, and tell which words were codewords."""
-        good = np.ones(len(words), np.bool_)
-        for _, invalid in sort(self.groups, words, np.arange(len(words), dtype=np.int64)):
-            good[invalid] = False
-        rows = np.flatnonzero(good & self._marked(words))
+        good, rows = np.zeros(len(words), np.bool_), np.arange(len(words), dtype=np.int64)
+        for group in self.groups:
+            rows = rows[group.contains(words, rows)]
+        good[rows] = True
         for step in itertools.count():
-            cases, picks = self.markers.owners(self._suffixes(words, rows))
-            marked = np.flatnonzero(cases != FRESH)
+            numbers = read_endings(words, rows, *self._ending())
+            marked = np.flatnonzero(numbers >= self.markers.fresh)
             if not marked.size:
                 break
             if step == limits.STEPS:
                 raise _too_many_steps()
-            rows, cases, picks = rows[marked], cases[marked], picks[marked]
+            rows, (cases, picks) = rows[marked], self.markers.owners(numbers[marked])
             good[rows] = False
             for case in np.flatnonzero(np.bincount(cases[cases >= 0])).tolist():
                 chosen = cases == case
                 mine = rows[chosen]
                 exact = self.repairs[case].coder.kernel.expand(
-                    words, words, mine, *self._form(case), picks[chosen], self.packed
+                    words, words, mine, *self._form(case), picks[chosen], self.bits < 8
                 )
                 for cause, confirmed in sort(self.groups, words, mine[exact]):
                     good[confirmed] = cause == case

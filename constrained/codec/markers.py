@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import limits
-from ..bits.arrays import Numbers, Symbols
+from ..bits.arrays import Numbers
 from ..errors import PluginError
 
 FRESH, UNOWNED = -1, -2
@@ -23,8 +23,8 @@ class Markers:
     def __init__(self, q: int, length: int, redundancy: int, spans: list[list[range]]) -> None:
         self.q, self.length, self.redundancy, self.spans = q, length, redundancy, spans
         self.picks = [sum(span.stop - span.start for span in owned) for owned in spans]
-        self._powers = q ** np.arange(length, dtype=np.int64)
-        rows = [(0, q ** (length - redundancy), FRESH, 0)]  # start, stop, case, first pick
+        self.fresh = q ** (length - redundancy)  # the numbers below this
+        rows = [(0, self.fresh, FRESH, 0)]  # start, stop, case, first pick
         for case, owned in enumerate(spans):
             firsts = itertools.accumulate((span.stop - span.start for span in owned), initial=0)
             rows += [
@@ -34,23 +34,23 @@ class Markers:
         self._offset = self._start - first
         owned_rows = [self._case == case for case in range(len(spans))]
         self._by_case = [(first[mine], self._offset[mine]) for mine in owned_rows]
-        self._first = [self._spelled(case, np.zeros(1, np.int64)) for case in range(len(spans))]
 
     def share(self, case: int) -> Fraction:
         return Fraction(self.picks[case], self.q**self.length)
 
-    def suffixes(self, case: int, picks: Numbers) -> Numbers:
-        """The marker of each pick, as a row. A case's only marker is one row for all."""
-        return self._first[case] if self.picks[case] == 1 else self._spelled(case, picks)
-
-    def _spelled(self, case: int, picks: Numbers) -> Numbers:
+    def numbers(self, case: int, picks: Numbers) -> Numbers:
         firsts, offsets = self._by_case[case]
-        numbers = picks + offsets[firsts.searchsorted(picks, "right") - 1]
-        return np.asarray(numbers[:, None] // self._powers % self.q)
+        if len(offsets) == 1:
+            return np.asarray(picks + offsets[0])
+        return np.asarray(picks + offsets[firsts.searchsorted(picks, "right") - 1])
 
-    def owners(self, words: Symbols) -> tuple[Numbers, Numbers]:
-        """Each word's case (or FRESH, or UNOWNED), and its pick."""
-        numbers = words[:, -self.length :] @ self._powers
+    def suffixes(self, case: int, picks: Numbers) -> Numbers:
+        """The marker of each pick, as a row."""
+        powers = self.q ** np.arange(self.length, dtype=np.int64)
+        return np.asarray(self.numbers(case, picks)[:, None] // powers % self.q)
+
+    def owners(self, numbers: Numbers) -> tuple[Numbers, Numbers]:
+        """The case that owns each number (or FRESH, or UNOWNED), and its pick."""
         row = self._start.searchsorted(numbers, "right") - 1
         cases = np.where(numbers < self._stop[row], self._case[row], UNOWNED)
         return cases, numbers - self._offset[row]

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..bits.arrays import Flags, Symbols
-from ..constraints.alphabet import spell
-from ..constraints.part import Part, all_contain, faulty
+from ..constraints.part import Part, all_contain, confirm
 from ..models.model import Coder
 
 
@@ -25,10 +24,7 @@ class Shape:
 
     def encode(self, messages: Symbols) -> Symbols:
         words = self.coder.words_at(messages, 2)
-        for part in self.unproven:
-            if not (valid := part.contains(words)).all():
-                word = spell(words[~valid], part.alphabet)[0]
-                raise faulty(part.name, f"its automaton accepts the invalid word {word:.300}")
+        confirm(self.unproven, words)
         return words
 
     def decode(self, words: Symbols) -> tuple[Symbols, Flags]:

@@ -9,8 +9,8 @@ import operator
 
 import numpy as np
 
-from ..bits._symbols import pack, tally_packed, unpack
-from ..bits.arrays import Flags, Numbers, Packed, Symbols
+from ..bits._symbols import tally_packed, unpack
+from ..bits.arrays import Flags, Numbers, Packed
 from ..constraints.part import Tally
 from ..constraints.rule import Probe
 from .iterate import Iterate
@@ -20,53 +20,30 @@ BATCH = 1 << 23  # symbols that are unpacked at a time
 
 
 class Sieve(Iterate):
-    """The same driver, with the tests and the markers made to fit packed words."""
-
-    packed = True
+    """The same driver, with the tests made to fit packed words."""
 
     def __init__(self, engine: Iterate) -> None:
-        self._bits = engine.markers.q.bit_length() - 1
+        self.bits = engine.markers.q.bit_length() - 1
         groups = []
         for group in engine.groups:
             repairs = [r._replace(test=r.test and self._adapted(r.test)) for r in group.repairs]
             groups.append(group._replace(contains=self._adapted(group.contains), repairs=repairs))
         super().__init__(groups, engine.markers, engine.n, engine.alphabet)
-        self._tail = (self.n - self.markers.length) * self._bits // 8  # where the markers start
-        self._tail_symbols = self.n - self._tail * 8 // self._bits
 
     def _adapted(self, probe: Probe) -> Probe:
         if not isinstance(probe, Tally):
             return functools.partial(self._unpacked, probe)
         terms = [(sum(1 << s for s in c.symbols), c.low, c.high) for c in probe.counts]
         return lambda words, rows: functools.reduce(
-            operator.and_, (tally_packed(words, self._bits, self.n, *t, rows) for t in terms)
+            operator.and_, (tally_packed(words, self.bits, self.n, *t, rows) for t in terms)
         )
 
     def _unpacked(self, probe: Probe, words: Packed, rows: Numbers) -> Flags:
         passed, size = np.empty(len(rows), np.bool_), BATCH // self.n
         for start in range(0, len(rows), size):
-            symbols = self._symbols(words[rows[start : start + size]])
+            symbols = unpack(words[rows[start : start + size]], self.bits, self.n)
             passed[start : start + size] = probe(symbols, np.arange(len(symbols), dtype=np.int64))
         return passed
-
-    def _symbols(self, words: Packed) -> Symbols:
-        return unpack(words, self._bits, self.n)
-
-    def _mark(self, words: Packed, rows: Numbers, suffixes: Numbers) -> None:
-        tails = np.zeros((len(suffixes), self._tail_symbols), np.uint8)
-        tails[:, -self.markers.length :] = suffixes
-        words[rows, self._tail :] |= pack(tails, self._bits, words.shape[1] - self._tail)
-
-    def _suffixes(self, words: Packed, rows: Numbers) -> Symbols:
-        tails = unpack(words[rows, self._tail :], self._bits, self._tail_symbols)
-        return tails[:, -self.markers.length :]
-
-    def _marked(self, words: Packed) -> Flags:
-        byte, used = divmod(self.message_length * self._bits, 8)
-        rest = words[:, byte] & np.uint8(255 >> used)
-        for column in words[:, byte + 1 :].T:
-            rest |= column
-        return np.asarray(rest != 0)
 
 
 class PackedShape:

@@ -90,15 +90,6 @@ class Table(NamedTuple):
     def contains(self, words: Symbols) -> Flags:
         return self.accepts[walk(self.successors, words)]
 
-    def death(self, word: Symbols) -> int | None:
-        """The position of the symbol that leads to the dead end, if one does."""
-        state = 1
-        for position, symbol in enumerate(word):
-            state = self.successors[state, symbol]
-            if not state:
-                return position
-        return None
-
     def entries(self, taken: int = 0) -> int:
         """The size of this automaton's model. With `taken` more, it must fit the limit."""
         states, q = self.successors.shape

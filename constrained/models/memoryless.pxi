@@ -99,28 +99,29 @@ cdef class MemorylessKernel(Kernel):
         cdef Lane *end = flight.lanes + flight.count
         cdef Py_ssize_t at
         cdef u64 choice, stop
-        for at in range(flight.count):
-            locate(&flight.lanes[at])
         for at in range(self.blocks + self.singles):
             blocks, lane = &self.several if at < self.blocks else &self.single, flight.lanes
+            while lane < end:  # in a loop of their own, the divisions overlap
+                lane.state = blocks.guess[point_below(lane)]
+                lane += 1
+            lane = flight.lanes
             while lane < end:
-                choice = blocks.guess[lane.state]
+                choice = lane.state
                 stop = cut_at(lane.range, blocks.edges[choice + 1])
                 while seldom(stop <= lane.low):
                     choice += 1
                     stop = cut_at(lane.range, blocks.edges[choice + 1])
                 take(lane, cut_at(lane.range, blocks.edges[choice]), stop, &due)
-                locate(lane)
                 lane.held[at % 8] = blocks.value[choice]
                 lane += 1
             settle(&due, &flight.base, True)
             flush(flight, at, self.blocks + self.singles)
 
 
-cdef inline void locate(Lane *lane) noexcept nogil:
-    """Note an evenly spaced point that is not past the lane's, however floats may round.
+cdef inline i32 point_below(const Lane *lane) noexcept nogil:
+    """An evenly spaced point that is not past the lane's, however floats may round.
 
     It only says where the search starts, so no codeword depends on it.
     """
     cdef float share = <float><i64>(lane.low >> 1) / <float><i64>((lane.range >> 1) + 1)
-    lane.state = <i32>(share * <float>((1 << GUESS_BITS) - 0.01))
+    return <i32>(share * <float>((1 << GUESS_BITS) - 0.01))

@@ -5,9 +5,10 @@ import sys
 from .measure import missed
 from .pools import pools
 from .processes import memory, startup
-from .streams import contents, lengths, peers, threads
+from .streams import contents, lengths, neighbours, peers, release, threads
 
-benchmarks = {b.__name__: b for b in (peers, lengths, contents, threads, pools, startup, memory)}
+ALL = release, neighbours, peers, lengths, contents, threads, pools, startup, memory
+benchmarks = {benchmark.__name__: benchmark for benchmark in ALL}
 print("| Work | Measured | Ratio | Target |\n|---|---|---|---|")
 for name in sys.argv[1:] or benchmarks:
     benchmarks[name]()

@@ -1,4 +1,4 @@
-"""Streams beside the release, constriction's range coder and base64, on one thread unless stated."""
+"""Streams beside the release, constriction and base64, on one thread unless stated."""
 
 import base64
 import pathlib

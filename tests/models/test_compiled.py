@@ -1,5 +1,7 @@
 """The compiled code against NumPy, and against whatever Python might hand it."""
 
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,9 +9,14 @@ from hypothesis import strategies as st
 
 from constrained import Count, Counting
 from constrained.bits import _symbols
+from constrained.constraints.alphabet import Letters
 from constrained.models import _coder, _graph
+from constrained.stream.wire import read_plain
+
+from ..reference.coder import to_digits
 
 ONE = 1 << 63
+ROWS = np.array([5, 0, 1], np.int64)
 seeds, sizes = st.integers(0, 1000), st.integers(1, 700)
 
 
@@ -39,21 +46,73 @@ def test_counting(seed, n, q, data):
         assert (count(words) == (totals == total)).all()
         if q <= 4:
             packed = _symbols.pack(words, q // 2, -(-n * q // 16))
-            assert (count._packed(packed, q // 2, n) == (totals == total)).all()
+            test = packed, q // 2, n, sum(1 << s for s in members), total, total
+            assert (_symbols.tally_packed(*test) == (totals == total)).all()
+            assert (_symbols.tally_packed(*test, ROWS) == (totals[ROWS] == total)).all()
 
 
-@given(seeds, st.integers(1, 40), st.integers(1, 40), st.integers(2, 256), st.integers(2, 256))
-def test_changing_base(seed, length, size, old, new):
-    numbers = symbols(seed, 4, length, old)
-    numbers[0, :-1] = 0
-    digits, fits = _symbols.rebase(numbers, old, new, size)
+def test_a_cut_may_run_past_the_data_by_less_than_a_byte():
+    assert _symbols.cut(b"\xff\xff", 2, 11, 2).tolist() == [[255, 224], [248, 0]]
+    assert _symbols.cut(b"\xff", 5, 3, 1).tolist() == [[224], [224], [192], [0], [0]]
 
-    def value(row, base):
-        return sum(int(digit) * base**place for place, digit in enumerate(row[::-1]))
 
-    for number, row, fit in zip(numbers, digits, fits, strict=True):
-        assert fit == (value(number, old) < new**size)
-        assert not fit or value(row, new) == value(number, old)
+def value(row, base):
+    return sum(int(digit) * base**place for place, digit in enumerate(row[::-1]))
+
+
+@pytest.mark.parametrize("radix", [2, 3, 5, 6, 7, 10, 16, 26, 63, 64, 65, 200, 255])
+def test_changing_base(radix):
+    for old, new in (radix, 256), (256, radix):
+        for size in *range(1, 19), 25, 47:
+            edge = new**size
+            length = next(k for k in itertools.count(1) if old**k > edge)
+            values = [0, 1, edge // 3, edge - 1, edge, old**length - 1]
+            values += [value(row, old) for row in symbols(size, 5, length, old)]
+            for extra in 0, 9:
+                values.append(old ** (length + extra - 1))
+                numbers = [to_digits(v, old, length + extra) for v in values]
+                digits, fits = _symbols.rebase(np.array(numbers, np.uint8), old, new, size)
+                assert fits.tolist() == [v < edge for v in values]
+                assert [value(row, new) for row in digits[fits]] == [v for v in values if v < edge]
+
+
+@given(seeds, st.integers(1, 40), st.sampled_from([(2, 1), (4, 2), (2, 8), (7, 8), (256, 8)]))
+def test_endings(seed, n, form):
+    q, bits = form
+    length = 1 + seed % min(n, 32 // (q - 1).bit_length())
+    words, other = symbols(seed, 6, n, q), symbols(seed + 1, 6, n, q)
+    packed = _symbols.pack(words, bits, n)
+    numbers = np.array([value(word[::-1][:length], q) for word in other[ROWS]], np.int64)
+    _symbols.write_endings(packed, ROWS, bits, n, q, length, numbers)
+    words[ROWS, -length:] = other[ROWS, -length:]
+    assert np.array_equal(packed, _symbols.pack(words, bits, n))
+    assert np.array_equal(_symbols.read_endings(packed, ROWS, bits, n, q, length), numbers)
+
+
+ALPHABETS = st.sampled_from(["01", "ACGT", "TGA", "012345", "aA", "abcdefghijklmnopq"])
+
+
+@given(seeds, st.integers(0, 3), st.integers(1, 150), ALPHABETS)
+def test_writing_lines(seed, rows, n, alphabet):
+    words, bits = symbols(seed, rows, n, len(alphabet)), (len(alphabet) - 1).bit_length()
+    lines = _symbols.write_lines(_symbols.pack(words, bits, n), bits, n, alphabet.encode())
+    assert lines.decode() == "".join("".join(alphabet[s] for s in word) + "\n" for word in words)
+
+
+@given(seeds, ALPHABETS, st.data())
+def test_reading_plain_text(seed, alphabet, data):
+    gaps = st.sampled_from(["\n", "\r\n", " ", "\t", "\n\n", alphabet.swapcase(), ""])
+    text = ""
+    for n, gap in data.draw(st.lists(st.tuples(st.integers(0, 100), gaps), max_size=5)):
+        text += "".join(alphabet[s] for s in symbols(seed, 1, n, len(alphabet))[0]) + gap
+    rest = data.draw(st.sampled_from(["", "\r", "#", "z", "\0", "\xa0", "\x1a"]))
+    rest += data.draw(st.sampled_from(["", alphabet * 20 + "\n"])) if rest else ""
+    found, used, lines = read_plain((text + rest).encode(), alphabet)
+    assert (bytes(found), used, lines) == (
+        Letters(alphabet).read(text),
+        len(text),
+        text.count("\n"),
+    )
 
 
 def test_the_keystream_is_splitmix64():
@@ -106,6 +165,22 @@ def edges(*values):
         lambda: _graph.unroll(TABLE, WORD[0, :2], 4, True, NODES[:, :3].copy()),
         lambda: _graph.unroll(TABLE, WORD[0], 4, True, NODES),
         lambda: _graph.split(np.array([[1, 0]]), True),
+        lambda: KERNEL.compress(WORD[:, :0].copy(), WORD.copy(), ROW, 2, 4, 0, 1, True),
+        lambda: KERNEL.compress(WORD, WORD.copy(), ROW, 2, 33, 0, 1, True),
+        lambda: KERNEL.compress(WORD, WORD.copy(), ROW, 3, 4, 0, 1, True),
+        lambda: KERNEL.expand(WORD, WORD[:, :0].copy(), ROW, 2, 4, 0, 1, ROW, True),
+        lambda: KERNEL.expand(WORD, WORD.copy(), ROW, 2, 4, 0, 1, ROW[:0]),
+        lambda: _symbols.rebase(WORD, 2, 3, 4),
+        lambda: _symbols.rebase(WORD, 256, 256, 4),
+        lambda: _symbols.rebase(WORD, 256, 3, 0),
+        lambda: _symbols.read_endings(WORD, ROW, 8, 5, 2, 1),
+        lambda: _symbols.read_endings(WORD, ROW, 8, 4, 2, 5),
+        lambda: _symbols.read_endings(WORD, ROW + 1, 8, 4, 2, 1),
+        lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 2, 1, ROW[:0]),
+        lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 0, 1, ROW),
+        lambda: _symbols.write_lines(WORD, 1, 33, b"01"),
+        lambda: _symbols.read_letters(b"01", bytes(255), b"01"),
+        lambda: _symbols.tally_packed(WORD, 1, 32, 1, 0, 1, ROW + 1),
         lambda: _symbols.pack(WORD, 8, 3),
         lambda: _symbols.unpack(WORD, 8, 5),
         lambda: _symbols.cut(b"ab", 3, 8, 1),

@@ -1,0 +1,126 @@
+"""The kernels against the plain coder, in many radixes, packed or not, in batches of any size."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from constrained import Automaton, Codec, Counting, Memoryless
+from constrained.bits._symbols import pack, unpack
+from constrained.codec.codec import core_of
+from constrained.codec.packed import PackedCodec
+from constrained.models.automaton import Table
+from constrained.models.composition import composition
+from constrained.models.counting import shaper_of
+from constrained.models.model import coder_of, edges_of
+
+from ..reference import coder as plain
+
+N = 77
+
+
+def late_start(q):
+    """The first three symbols must be 1, so the range stays whole. Then none may repeat twice."""
+
+    def step(state, symbol):
+        at, last, run = state
+        run = run + 1 if symbol == last else 1
+        broken = symbol != 1 if at < 3 else run > 2
+        return None if broken else (min(at + 1, 3), symbol, run if at == 3 else 0)
+
+    return Table.of(Automaton((0, 0, 0), step), N, q).coder(shaping=True)
+
+
+CODERS = {
+    "graph": late_start,
+    "composition": lambda q: composition([N - q + 1] + [1] * (q - 1)),
+    "counting zeros": lambda q: shaper_of(Counting([0], range(30, 50)), N, q),
+    "counting odd": lambda q: shaper_of(Counting(range(1, q, 2), [0, 40, N]), N, q),
+    "memoryless": lambda q: coder_of(Memoryless([3] + [2] * (q - 1), [0] * (q - 1) + [N]), N, q),
+}
+
+
+def numbers(count):
+    return np.arange(count, dtype=np.int64)
+
+
+class Single:
+    """A memoryless model whose rare symbol makes it take one symbol a step."""
+
+    def __init__(self, q):
+        self.weights = [1] + [100] * (q - 1)
+
+    def walk(self, choose):
+        edges = edges_of(self.weights).tolist()
+        return [choose(edges, lambda word, at=at: word[at]) for at in range(9)]
+
+
+@pytest.mark.parametrize("radix", [*range(2, 18), 32, 64, 100, 128, 220, 230, 255, 256])
+def test_every_radix_against_the_plain_coder(radix):
+    model, random = Single(3), np.random.default_rng(radix)
+    kernel = coder_of(Memoryless(model.weights, [0, 0, 9]), 9, 3).kernel
+    for length, (lead, picks) in itertools.product((3, 9, 70), [(0, 1), (1, radix - 1), (3, 2)]):
+        bodies = random.integers(0, radix, (6, length - lead), np.uint8)
+        bodies[0], bodies[1], bodies[2:4, 2:] = 0, radix - 1, 0
+        pick, words = random.integers(0, picks, 6, np.int64), np.empty((6, 9), np.uint8)
+        exact = kernel.expand(bodies, words, numbers(6), radix, length, lead, picks, pick)
+        back = np.empty_like(bodies)
+        picked, fits = kernel.compress(words, back, numbers(6), radix, length, lead, picks)
+        for row, word in enumerate(words.tolist()):
+            digits = plain.to_digits(int(pick[row]), radix, lead) + bodies[row].tolist()
+            assert word == plain.expand(model, digits, radix, lead, picks)
+            shortest = plain.compress(model, word, radix, length, lead, picks)
+            assert fits[row] and exact[row] == (shortest == digits)
+            assert plain.to_digits(int(picked[row]), radix, lead) + back[row].tolist() == shortest
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 8])
+@pytest.mark.parametrize("kind", CODERS)
+def test_a_word_does_not_depend_on_its_batch_or_its_packing(kind, q):
+    coder, count, length = CODERS[kind](q), 1031, 45
+    kernel, form = coder.kernel, (2, length, 0, 1)
+    points = np.random.default_rng(q).integers(0, 2, (count, length), np.uint8)
+    words = coder.words_at(points, 2)
+    for size in 1, 2, 3:
+        assert np.array_equal(coder.words_at(points[-size:], 2), words[-size:])
+    words[::3, 50] = (words[::3, 50] + 1) % q
+    bodies = np.empty_like(points)
+    fits = kernel.compress(words, bodies, numbers(count), *form)[1]
+    assert fits[1::3].all() and fits[2::3].all()
+    assert np.array_equal(coder.words_at(bodies[fits], 2), words[fits])
+    if q == 3:
+        return
+    bits = (q - 1).bit_length()
+    rows = pack(words, bits, 31)
+    assert np.array_equal(kernel.compress(rows, rows, numbers(count), *form, True)[1], fits)
+    assert np.array_equal(rows[fits], pack(bodies[fits], 1, 31))
+    rows[:, length // 8] |= 255 >> length % 8  # what follows a body must not count
+    kernel.expand(rows, rows, numbers(count), *form, 0 * numbers(count), True)
+    assert np.array_equal(rows[fits], pack(words[fits], bits, 31))
+
+
+@pytest.mark.parametrize(
+    ("spec", "n", "options"),
+    [
+        ("binary(eps=2)", 13, {}),
+        ("binary(eps=1)", 14, {"redundancy": 3}),
+        ("binary(eps=1)", 13, {"method": "shape"}),
+        ("runs(4)", 13, {"method": "iterate", "alphabet": "01"}),
+        ("polarity(q=4, eps=2)", 7, {"method": "iterate"}),
+        ("gc(0.2, 0.8) & runs(3)", 7, {"method": "iterate"}),
+        ("gc(0.4, 0.6) & runs(2)", 7, {"method": "shape"}),
+    ],
+)
+def test_packed_rows_give_the_same_code_over_all_words(spec, n, options):
+    codec = Codec(spec, n, **options)
+    packed = PackedCodec(codec)
+    words = np.array(list(itertools.product(range(codec.q), repeat=n)), np.uint8)
+    messages, good = core_of(codec).try_decode(words)
+    assert good.sum() == codec.message_radix**codec.message_length
+    rows = pack(words, packed.symbol_bits, packed.width)
+    assert np.array_equal(packed.decode(rows), good)
+    assert not rows[~good].any()
+    rows = rows[good]
+    assert np.array_equal(rows, pack(messages[good], packed.digit_bits, packed.width))
+    packed.encode(rows)
+    assert np.array_equal(unpack(rows, packed.symbol_bits, n), words[good])
