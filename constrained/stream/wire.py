@@ -66,6 +66,10 @@ class Layout:
         self._group = 8 // math.gcd(8, self._word_bits)  # this many words end on a byte's edge
         self._whole_bits = codec.message_radix.bit_count() == 1
 
+    def __reduce__(self) -> tuple[type["Layout"], tuple[Codec, bool]]:
+        """A worker in another process gets the settings, and builds the rest."""
+        return type(self), (self.codec, self.text)
+
     def words_for(self, size: int) -> int:
         """How many words a frame of at least `size` bytes takes."""
         if self._whole_bits:
