@@ -143,7 +143,8 @@ def open(
     lost: Lost | None = [] if resync else None
     reader: Any
     if _is_folder(file):
-        reader = io.BufferedReader(io.BytesIO(Input(file, expected).recovered(threads, executor)))
+        folder = Input(file, expected, raw=raw, resync=resync)
+        reader = io.BufferedReader(io.BytesIO(folder.recovered(threads, executor)))
     else:
         of_streams = expected._replace(format=None) if _is_pool(format) else expected
         reader = io.BufferedReader(Reader(file, unwrap, of_streams, workers, lost), 1 << 16)

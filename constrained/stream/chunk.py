@@ -65,10 +65,12 @@ def memory_for(layout: Layout, head: Head) -> int:
     """At most how many bytes it takes to collect a chunk and decode it."""
     codec = layout.codec
     symbols = head.words(layout) * codec.n
-    size = 4 * head.wire_size(layout) + 4 * head.length + 32 * head.words(layout)
+    size = 3 * head.wire_size(layout) + 3 * head.length + 32 * head.words(layout)
     if codec.message_radix.bit_count() > 1:  # all of its digits are unpacked at once
         size += 3 * symbols
-    return size + 6 * min(symbols, 1 << 23)  # the codec works on that many at a time
+    if codec.method == "screen" and any(part.own_test for part in core_of(codec).trusted):
+        size += 48 * min(symbols, 1 << 21)  # a test for repeats sorts numbers, one a symbol
+    return size + 3 * min(symbols, 1 << 23)  # the codec works on that many at a time
 
 
 def _body_key(head: Head) -> int:

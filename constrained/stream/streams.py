@@ -147,6 +147,9 @@ class Streams:
         if self._latest and core_of(self._latest.codec).settings.items() <= settings.items():
             codec, before = self._latest.codec, 0
         with self.budget.charged(f"{settings['spec']!r:.300} at n={settings['n']}"):
+            if not codec:  # for testing the words that its fingerprint is taken from
+                each = 400 if settings["method"] == "screen" else 64
+                limits.claim(passing=each * min(settings["n"], limits.N))
             codec = codec_for(settings, codec)
         self.budget.held -= before
         self._latest = self._layout(codec, settings["bit_order"] == "little")

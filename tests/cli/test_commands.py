@@ -135,6 +135,13 @@ def test_a_broken_plugin_is_reported(cli, registry):
         (["encode", "a", "-c", DNA, "-o", "pool.fasta.gz"], 2, "not compressed"),
         (["encode", "nowhere", *BINARY], 1, "nowhere: No such file"),
         (["encode", "a", *BINARY, "-o", "no/where"], 1, "no/where: No such file"),
+        (["encode", "a", *BINARY, "-o", "newdir/"], 1, "not a folder"),
+        (["encode", "a", *BINARY, "-o", "a.xz"], 2, "through xz"),
+        (["encode", "a", "-c", DNA, "-o", "b.fa", "--live"], 2, "for streams"),
+        (["encode", "a", *BINARY, "--format", "text", "--bit-order", "little"], 2, "packed"),
+        (["decode", "a", "--salvage", "--resync", "-o", "b"], 2, "leave out"),
+        (["decode", "a", "a", "--salvage", "-o", "b"], 2, "one input"),
+        (["decode", "a", "--resync", "-o", "b"], 1, "no header"),
         (["decode", "a"], 2, "-o"),
         (["decode", "a", "--raw", "-o", "b"], 2, "go with -c"),
         (["decode", "a", "-o", "b"], 1, "no header"),
@@ -147,3 +154,36 @@ def test_errors(cli, arguments, status, cause):
     assert result[0] == status and cause in result[2] and os.listdir() == ["a"]
     with pytest.raises((constrained.Error, OSError)):
         cli(*arguments, "--debug")
+
+
+@pytest.mark.parametrize("name", ["b.fa", "b.fna", "b.FASTA", "b.cst", "b.cst.gz", "b.fa.gz"])
+def test_the_output_is_named_after_the_input(cli, name):
+    plain = name.removesuffix(".gz")
+    assert cli("encode", "a", "-c", DNA, "-n", 100, "-o", plain)[0] == 0
+    if plain != name:
+        file(name).write_bytes(gzip.compress(file(plain).read_bytes()))
+    assert cli("decode", name)[0] == 0 and file("b").read_bytes() == DATA
+
+
+def test_resync_reports_what_is_lost(cli):
+    code = "-c", "binary(eps=4)", "-n", 64, "--bit-order", "little"
+    assert cli("encode", "a", *code, "--chunk-size", 1000)[0] == 0
+    assert cli("decode", "a.cst", "--resync", "-o", "b") == (0, "", "")
+    file("late").write_bytes(file("a.cst").read_bytes()[300:-99])
+    status, _, message = cli("decode", "late", *code, "--resync", "-o", "c")
+    assert (status, file("c").read_bytes()) == (1, DATA[1005:4020])
+    assert message == "lost: bytes 0 to 1004\nlost: bytes 4020 to 4999\n"
+
+
+def test_max_memory(cli):
+    for name in "b.cst", "b.fa":
+        cli("encode", "a", "-c", DNA, "-o", name)
+        status, _, message = cli("decode", name, "--max-memory", "1M")
+        assert status == 1 and "the limit is 1,048,576" in message and not file("b").exists()
+    assert cli("decode", "b.cst", "--max-memory", "1GiB")[0] == 0
+
+
+def test_a_private_folder_gives_a_private_output(cli):
+    os.mkdir("run", 0o700)
+    cli("encode", "a", "-c", DNA, "-n", 100, "-o", "run/pool.fa")
+    assert cli("decode", "run", "-o", "b")[0] == 0 and file("b").stat().st_mode & 0o777 == 0o600

@@ -96,3 +96,22 @@ def test_a_closed_standard_stream(tmp_path, closed):
     options = {"input": b"data", "preexec_fn": lambda: os.close(closed)}
     assert run(*ENCODE, "-o", tmp_path / "a", **options).returncode == 0
     assert run(*ENCODE, **options).returncode == (closed == 1)
+
+
+def test_a_live_link_from_end_to_end():
+    import select
+
+    code = "-c", "rll(2, 7, join=true)", "-n", "64", "--raw", "--bit-order", "little"
+    pipe = subprocess.PIPE
+    with (
+        subprocess.Popen([*COMMAND, "encode", *code, "--live"], 0, stdin=pipe, stdout=pipe) as near,
+        subprocess.Popen([*COMMAND, "decode", *code], 0, stdin=near.stdout, stdout=pipe) as far,
+    ):
+        try:
+            for message in b"a", b"second\n":
+                near.stdin.write(message)
+                assert select.select([far.stdout], [], [], 30)[0]
+                assert far.stdout.read(99) == message
+        finally:
+            near.stdin.close()
+        assert (near.wait(30), far.wait(30)) == (0, 0)

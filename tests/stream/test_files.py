@@ -149,3 +149,114 @@ atexit.register(lambda: (file.write(bytes(999)), file.close()))
 file.write(bytes(999))"""
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert constrained.decode((tmp_path / "a").read_bytes()) == bytes(1998)
+
+
+@pytest.mark.parametrize("whence", [3, 4, -1])
+def test_a_whence_that_means_nothing(whence):
+    with constrained.open(io.BytesIO(constrained.encode(DATA, CODE))) as file:
+        with pytest.raises(ValueError, match="whence"):
+            file.seek(5, whence)
+        with pytest.raises(ParameterError, match="cannot seek"):
+            file.seek(-1)
+        assert file.read(9) == DATA[:9]
+
+
+def test_a_seek_does_not_leap_into_a_later_stream():
+    first, second = (
+        constrained.encode(d, CODE, raw=True, chunk_size=99) for d in (DATA[:700], DATA)
+    )
+    with constrained.open(io.BytesIO(first + second), "rb", CODE) as file:
+        for offset in range(300, 9000, 500):
+            assert file.seek(offset) == offset and file.read(9) == (DATA[:700] + DATA)[offset:][:9]
+
+
+@pytest.mark.parametrize("mode, message", [("wb", b"one"), ("wt", "one"), ("ab", b"one")])
+def test_a_live_file_shows_each_flush_at_once(tmp_path, mode, message):
+    decoder = constrained.Decoder()
+    with (
+        constrained.open(tmp_path / "a", mode, CODE, live=True) as file,
+        open(tmp_path / "a", "rb") as follower,
+    ):
+        for _ in range(2):
+            file.write(message)
+            file.flush()
+            assert decoder.feed(follower.read()) == b"one"
+        file.write(message)
+    assert constrained.decode((tmp_path / "a").read_bytes()) == b"one" * 3
+
+
+def test_a_live_flush_goes_through_a_buffer_and_outlasts_a_failure():
+    buffered = io.BufferedWriter(target := io.BytesIO())
+    with pytest.raises(KeyError), constrained.open(buffered, "wb", CODE, live=True) as file:
+        file.write(b"sent")
+        file.flush()
+        file.write(b"never sent")
+        raise KeyError
+    with constrained.open(io.BytesIO(target.getvalue()), "rt", resync=True) as text:
+        assert (text.read(), text.lost, text.seekable()) == ("sent", [(4, None)], False)
+
+
+@pytest.mark.parametrize("mode, data", [("wb", b"data"), ("wt", "data")])
+@pytest.mark.parametrize("live", [False, True])
+def test_only_a_live_flush_changes_the_bytes(mode, data, live):
+    with constrained.open(target := io.BytesIO(), mode, CODE, live=live) as file:
+        file.write(data)
+        if not live:
+            file.flush()
+    assert target.getvalue() == constrained.encode(b"data", CODE)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"encoding": "utf-16"},
+        {"encoding": "utf-8-sig", "newline": "\r\n"},
+        {"encoding": "ascii", "errors": "replace", "newline": ""},
+    ],
+    ids=str,
+)
+def test_text_modes_work_as_a_plain_file_does(tmp_path, options):
+    for mode in "wt", "at":
+        with (
+            constrained.open(tmp_path / "a", mode, CODE, **options) as ours,
+            open(tmp_path / "b", mode, **options) as plain,
+        ):
+            assert ours.write("caf\xe9\nto\rgo") == plain.write("caf\xe9\nto\rgo")
+    assert constrained.decode((tmp_path / "a").read_bytes()) == (tmp_path / "b").read_bytes()
+    with (
+        constrained.open(tmp_path / "a", "rt", **options) as ours,
+        open(tmp_path / "b", **options) as plain,
+    ):
+        assert list(ours) == list(plain)
+
+
+@pytest.mark.parametrize(
+    "mode, options, error",
+    [
+        ("wb", {"encoding": "utf-8"}, ParameterError),
+        ("rb", {"newline": ""}, ParameterError),
+        ("wb", {"resync": True}, ParameterError),
+        ("wb", {"max_memory": 9}, ParameterError),
+        ("wt", {"encoding": "morse"}, LookupError),
+        ("wt", {"newline": "x"}, ValueError),
+    ],
+)
+def test_bad_options_touch_no_file(tmp_path, mode, options, error):
+    with pytest.raises(error):
+        constrained.open(tmp_path / "a", mode, CODE, live=True, **options)
+    assert not os.listdir(tmp_path)
+
+
+def test_text_in_place_of_bytes_is_a_type_error_too():
+    with constrained.open(io.BytesIO(), "wb", CODE) as file:
+        for call in (
+            file.write,
+            constrained.decode,
+            constrained.Encoder(CODE).feed,
+            constrained.Decoder().feed,
+            lambda text: constrained.encode(text, CODE),
+            lambda text: constrained.open(io.StringIO(text)).read(),
+        ):
+            with pytest.raises(TypeError) as caught:
+                call("text")
+            assert isinstance(caught.value, ParameterError)

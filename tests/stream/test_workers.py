@@ -1,8 +1,13 @@
+import os
 from concurrent.futures import Future
 
 import pytest
 
+import constrained
+from constrained import Decoder, Encoder
 from constrained.files.workers import Workers
+
+from ..helpers import codec
 
 
 class Lazy:
@@ -31,3 +36,30 @@ def test_map_keeps_the_order_and_can_be_left(threads):
         results = workers.map(divmod, ((k, 3) for k in range(count)))
         assert list(results) == [divmod(k, 3) for k in range(count)]
     workers.close()
+
+
+@pytest.mark.parametrize("kind", [Encoder, Decoder])
+def test_threads_bound_what_an_executor_is_given(kind, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(3), raising=False)
+    code, data = codec("binary(eps=4)", 64), bytes(2000)
+    options = {"chunk_size": 100} if kind is Encoder else {}
+    if kind is Decoder:
+        data = constrained.encode(data, code, chunk_size=100)
+    for threads, peak in ({"threads": 1}, 2), ({"threads": 2}, 4), ({}, 6):
+        coder = kind(code, executor=(executor := Lazy()), **threads, **options)
+        coder.feed(data), coder.finish()
+        assert executor.peak == peak
+
+
+def test_nothing_comes_out_after_a_job_that_failed():
+    workers = Workers(2, Lazy())
+    with pytest.raises(ZeroDivisionError):
+        for divisor in 0, 1, 1, 1:
+            list(workers.run(divmod, 1, divisor, last=False))
+    assert not list(workers.drain())
+
+
+def test_a_slow_test_gets_small_chunks():
+    code = constrained.Codec(constrained.Predicate(lambda word: word[0] == "0"), 64)
+    blob = constrained.encode(bytes(3000), code, executor=(executor := Lazy()), threads=9)
+    assert executor.peak == 4 and constrained.decode(blob) == bytes(3000)
