@@ -11,7 +11,6 @@ from constrained.bits.machine cimport *
 
 cdef extern from "permutation.h" nogil:
     u64 fold(u64 a, u64 b)
-    u64 reverse_bytes(u64 x)
     int count_ones(u64 x)
     const u64 STEP "UINT64_C(0xA0761D6478BD642F)"
 
@@ -29,7 +28,7 @@ cdef inline Form form_of(Py_ssize_t bits) noexcept nogil:
     form.tail = <int>min(bits, 64)
     form.head = bits - form.tail
     form.blocks = (form.head + 63) // 64
-    form.last = reverse_bytes(~<u64>0 << (64 * form.blocks - form.head))
+    form.last = swap_bytes(~<u64>0 << (64 * form.blocks - form.head))
     form.most = ~<u64>0 >> (64 - form.tail)
     return form
 
@@ -83,23 +82,23 @@ cdef inline void mask_head(u8 *row, Form form, u64 key) noexcept nogil:
 cdef inline u64 get_tail(const u8 *row, Form form) noexcept nogil:
     cdef int skip = form.head & 7
     if form.tail < 64:
-        return reverse_bytes(load(row, (form.tail + 7) // 8)) >> (64 - form.tail)
+        return swap_bytes(load(row, (form.tail + 7) // 8)) >> (64 - form.tail)
     row += form.head >> 3
     if skip:
-        return reverse_bytes(load(row, 8)) << skip | row[8] >> (8 - skip)
-    return reverse_bytes(load(row, 8))
+        return load_big(row) << skip | row[8] >> (8 - skip)
+    return load_big(row)
 
 
 cdef inline void set_tail(u8 *row, Form form, u64 tail) noexcept nogil:
     cdef int skip = form.head & 7
     if form.tail < 64:
-        store(row, (form.tail + 7) // 8, reverse_bytes(tail << (64 - form.tail)))
+        store(row, (form.tail + 7) // 8, swap_bytes(tail << (64 - form.tail)))
         return
     row += form.head >> 3
     if skip:
         row[8] = <u8>(tail << (8 - skip))
         tail = <u64>(row[0] >> (8 - skip)) << (64 - skip) | tail >> skip
-    store(row, 8, reverse_bytes(tail))
+    store_big(row, tail)
 
 
 cdef inline void forwards(u8 *row, Form form) noexcept nogil:

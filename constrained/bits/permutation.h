@@ -13,15 +13,13 @@ static inline uint64_t fold(uint64_t a, uint64_t b) {
 #endif
 }
 
-/* Compilers know these two forms, and make one instruction of each where there is one. */
-static inline uint64_t reverse_bytes(uint64_t x) {
-    x = (x & 0x00FF00FF00FF00FFULL) << 8 | (x >> 8 & 0x00FF00FF00FF00FFULL);
-    x = (x & 0x0000FFFF0000FFFFULL) << 16 | (x >> 16 & 0x0000FFFF0000FFFFULL);
-    return x << 32 | x >> 32;
-}
-
+/* Where counts share their first steps, compilers no longer know the plain form for what it is. */
+#if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)
+#define count_ones(x) __builtin_popcountll(x)
+#else
 static inline int count_ones(uint64_t x) {
     x -= x >> 1 & 0x5555555555555555ULL;
     x = (x & 0x3333333333333333ULL) + (x >> 2 & 0x3333333333333333ULL);
     return (int)(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56);
 }
+#endif

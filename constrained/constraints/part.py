@@ -80,7 +80,7 @@ class Part:
             return lambda words, rows: self._ask(test, words[rows])
         if self.counts:
             return Tally(self.counts)
-        return lambda words, rows: self.contains(words[rows])
+        return lambda words, rows: self.contains(words.take(rows, axis=0))
 
     def _ask(self, test: Test, words: Symbols) -> Flags:
         """Run one of the plugin's tests on a batch, which it cannot change."""

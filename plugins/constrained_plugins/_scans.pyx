@@ -1,17 +1,17 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The tests that NumPy cannot run in one pass. Each takes a batch, and tells which rows pass."""
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 import numpy as np
 
 ctypedef uint8_t u8
 ctypedef uint64_t u64
-ctypedef int64_t i64
 
 
-cdef extern from *:
+cdef extern from * nogil:
+    bint seldom "unlikely"(bint condition)  # Cython's hint for the compiler
     const u64 BASE "UINT64_C(0x9E3779B97F4A7C15)"
 
 
@@ -27,7 +27,7 @@ cdef struct Pieces:
     unsigned int epoch
 
 
-cdef inline void hash_pieces(Pieces *pieces, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+cdef inline void hash_pieces(Pieces pieces, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """Hash each piece that lies in text[start:stop], from the hash of the one before."""
     cdef const u8 *text = pieces.text
     cdef u64 *hashes = pieces.hashes
@@ -42,11 +42,11 @@ cdef inline void hash_pieces(Pieces *pieces, Py_ssize_t start, Py_ssize_t stop) 
         hashes[at] = rolled
 
 
-cdef inline bint seen(const Pieces *pieces, Py_ssize_t start, bint add) noexcept nogil:
+cdef inline bint seen(Pieces pieces, Py_ssize_t start, bint add) noexcept nogil:
     """Whether the set has the piece at `start`. If not, it may be added."""
     cdef u64 wanted = pieces.hashes[start], cell = wanted >> pieces.shift
     cdef Py_ssize_t other
-    while pieces.cells[cell] >= pieces.epoch:
+    while seldom(pieces.cells[cell] >= pieces.epoch):
         other = pieces.cells[cell] - pieces.epoch
         if pieces.hashes[other] == wanted:
             if not memcmp(pieces.text + other, pieces.text + start, pieces.size):
@@ -57,7 +57,7 @@ cdef inline bint seen(const Pieces *pieces, Py_ssize_t start, bint add) noexcept
     return False
 
 
-cdef inline bint has_repeat(Pieces *pieces, Py_ssize_t n, bint both) noexcept nogil:
+cdef inline bint has_repeat(Pieces pieces, Py_ssize_t n, bint both) noexcept nogil:
     """The other strand follows the word in the text."""
     cdef Py_ssize_t at, last = n - pieces.size
     for at in range(last + 1):
@@ -66,7 +66,7 @@ cdef inline bint has_repeat(Pieces *pieces, Py_ssize_t n, bint both) noexcept no
     return False
 
 
-cdef inline bint has_hairpin(Pieces *pieces, Py_ssize_t n, Py_ssize_t loop) noexcept nogil:
+cdef inline bint has_hairpin(Pieces pieces, Py_ssize_t n, Py_ssize_t loop) noexcept nogil:
     cdef Py_ssize_t at, last = n - pieces.size
     for at in range(pieces.size + loop, last + 1):
         seen(pieces, at - pieces.size - loop, True)
@@ -100,14 +100,14 @@ def without_shared(const u8[:, ::1] words, const u8[::1] known, Py_ssize_t size)
     memory = prepare(&pieces, length + n, length, size)
     with nogil:
         memcpy(pieces.text, &known[0], length)
-        hash_pieces(&pieces, 0, length)
+        hash_pieces(pieces, 0, length)
         for at in range(length - size + 1):
-            seen(&pieces, at, True)
+            seen(pieces, at, True)
         for row in range(words.shape[0]):
             memcpy(pieces.text + length, &words[row, 0], n)
-            hash_pieces(&pieces, length, length + n)
+            hash_pieces(pieces, length, length + n)
             for at in range(length, length + n - size + 1):
-                if seen(&pieces, at, False):
+                if seen(pieces, at, False):
                     passes[row] = False
                     break
     return result
@@ -131,15 +131,15 @@ def without_repeats(const u8[:, ::1] words, Py_ssize_t size, bint both, loop=Non
         for row in range(words.shape[0]):
             word = &words[row, 0]
             memcpy(text, word, n)
-            hash_pieces(&pieces, 0, n)
+            hash_pieces(pieces, 0, n)
             if both:
                 for at in range(n):
                     text[n + at] = 3 - word[n - 1 - at]
-                hash_pieces(&pieces, n, 2 * n)
+                hash_pieces(pieces, n, 2 * n)
             if gap < 0:
-                passes[row] = not has_repeat(&pieces, n, both)
+                passes[row] = not has_repeat(pieces, n, both)
             else:
-                passes[row] = not has_hairpin(&pieces, n, gap)
+                passes[row] = not has_hairpin(pieces, n, gap)
             pieces.epoch += <unsigned int>n
             if pieces.epoch >> 30:
                 pieces.epoch = 1
@@ -150,18 +150,22 @@ def without_repeats(const u8[:, ::1] words, Py_ssize_t size, bint both, loop=Non
 cdef inline bint has_period(
     const u8 *word, Py_ssize_t n, Py_ssize_t period, Py_ssize_t length
 ) noexcept nogil:
-    """Look for `length - period` places in a row that equal the place `period` further on.
+    """Look for a run of `length - period` places that equal the place `period` further on.
 
-    Each try reads backwards, so that a mismatch skips all the tries that would hold it.
+    Any such run holds one of the spots that are tried, and few other spots match.
     """
-    cdef Py_ssize_t run = length - period, start = 0, known = 0, at
-    while start + length <= n:
-        at = start + run
-        while at > known and word[at - 1] == word[at - 1 + period]:
-            at -= 1
-        if at == known:
-            return True
-        start, known = at, start + run
+    cdef Py_ssize_t run = length - period, spot = 4 if run >= 6 else 1, at = 0, start, stop
+    cdef const u8 *later = word + period
+    while at + spot <= n - period:
+        if not memcmp(word + at, later + at, 4) if spot == 4 else word[at] == later[at]:
+            start = stop = at
+            while start and word[start - 1] == later[start - 1]:
+                start -= 1
+            while stop < n - period and word[stop] == later[stop]:
+                stop += 1
+            if stop - start >= run:
+                return True
+        at += run - spot + 1
     return False
 
 
@@ -181,26 +185,28 @@ def without_tandems(const u8[:, ::1] words, Py_ssize_t unit, Py_ssize_t length):
     return result
 
 
-def within_windows(const u8[:, ::1] words, int counted, Py_ssize_t width, i64 least, i64 most):
+def within_windows(const u8[:, ::1] words, int counted, Py_ssize_t width, int least, int most):
     """Every `width` neighbours hold `least` to `most` symbols whose bit is set in `counted`."""
     result = np.ones(words.shape[0], np.bool_)
     cdef u8[::1] passes = result
     cdef Py_ssize_t n = words.shape[1], row, at
     cdef const u8 *word
-    cdef i64 total, strays
-    cdef u8 worth[256]
+    cdef int total, strays
+    cdef int worth[256]
     if not 0 < width <= n:
         return result
+    cdef bytearray memory = bytearray((n + 1) * sizeof(int))
+    cdef int *sums = <int *><char *>memory
     for at in range(256):
         worth[at] = at < 8 and counted >> at & 1
     with nogil:
         for row in range(words.shape[0]):
-            word, total = &words[row, 0], 0
-            for at in range(width):
+            word, total, strays = &words[row, 0], 0, 0
+            for at in range(n):
                 total += worth[word[at]]
-            strays = (total - least) | (most - total)
-            for at in range(width, n):
-                total += worth[word[at]] - worth[word[at - width]]
+                sums[at + 1] = total
+            for at in range(n - width + 1):
+                total = sums[at + width] - sums[at]
                 strays |= (total - least) | (most - total)
             passes[row] = strays >= 0
     return result
