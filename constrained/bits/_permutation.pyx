@@ -11,6 +11,7 @@ from constrained.bits.machine cimport *
 
 cdef extern from "permutation.h" nogil:
     u64 fold(u64 a, u64 b)
+    u64 scalar(u64 x)
     int count_ones(u64 x)
     const u64 STEP "UINT64_C(0xA0761D6478BD642F)"
 
@@ -58,14 +59,14 @@ cdef inline u64 key_of(u64 tail, u64 digest, int bits) noexcept nogil:
 
 cdef inline u64 mask(u64 key, Py_ssize_t block) noexcept nogil:
     cdef u64 state = key + <u64>(block + 1) * STEP
-    return fold(state, state ^ 0xE7037ED1A0B428DBULL)
+    return fold(state ^ 0xE7037ED1A0B428DBULL, state)
 
 
 cdef inline u64 digest(const u8 *row, Form form) noexcept nogil:
     cdef Py_ssize_t i, last = form.blocks - 1
     cdef u64 total = 0
     for i in range(last):
-        total += mix(load(row + 8 * i, 8) + <u64>i * STEP, 64)
+        total += mix(scalar(load(row + 8 * i, 8) + <u64>i * STEP), 64)
     if form.blocks:
         total += mix((load(row + 8 * last, 8) & form.last) + <u64>last * STEP, 64)
     return total

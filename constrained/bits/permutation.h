@@ -3,7 +3,11 @@
 
 /* The two halves of the 128-bit product, XORed. */
 static inline uint64_t fold(uint64_t a, uint64_t b) {
-#if defined(__SIZEOF_INT128__) && !defined(CONSTRAINED_PORTABLE)
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+    uint64_t upper; /* GCC would pass a 128-bit product through memory */
+    __asm__("mulq %2" : "+a"(a), "=d"(upper) : "r"(b) : "cc");
+    return upper ^ a;
+#elif defined(__SIZEOF_INT128__) && !defined(CONSTRAINED_PORTABLE)
     unsigned __int128 product = (unsigned __int128)a * b;
     return (uint64_t)(product >> 64) ^ (uint64_t)product;
 #else
@@ -12,6 +16,16 @@ static inline uint64_t fold(uint64_t a, uint64_t b) {
     return (a1 * b1 + (cross >> 32) + (middle >> 32)) ^ a * b;
 #endif
 }
+
+/* Keeps a loop out of vector registers, which multiply 64 bits only by halves. */
+#if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)
+static inline uint64_t scalar(uint64_t x) {
+    __asm__("" : "+r"(x));
+    return x;
+}
+#else
+#define scalar(x) (x)
+#endif
 
 /* Where counts share their first steps, compilers no longer know the plain form for what it is. */
 #if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)

@@ -133,10 +133,14 @@ cdef inline void add_up(u64 block, int symbol_bits, i64 *sums) noexcept nogil:
         sums[2] += count_ones(block & block >> 1 & 0x55 * BYTES)
 
 
+cdef inline u64 block_of(const u8 *row, Py_ssize_t i, u64 key, bint masked) noexcept nogil:
+    return load(row + 8 * i, 8) if masked else load(row + 8 * i, 8) ^ mask(key, i)
+
+
 cdef inline bint counts_hold(
-    const u8 *slot, Form form, u64 key, const Counts *counts, int symbol_bits
+    const u8 *row, Form form, u64 key, bint masked, const Counts *counts, int symbol_bits
 ) noexcept nogil:
-    """Test the word of a slot, without writing it down."""
+    """Test the word with this key. Unless the row's head is `masked`, it is never written down."""
     cdef Py_ssize_t i, last = form.blocks - 1
     cdef i64 sums[3]
     cdef i64 each[4]
@@ -144,9 +148,12 @@ cdef inline bint counts_hold(
     cdef int symbol
     cdef bint holds = True
     sums[0] = sums[1] = sums[2] = 0
-    for i in range(last):
-        add_up(load(slot + 8 * i, 8) ^ mask(key, i), symbol_bits, sums)
-    add_up((load(slot + 8 * last, 8) ^ mask(key, last)) & form.last, symbol_bits, sums)
+    for i in range(0, last - 1, 2):
+        add_up(block_of(row, i, key, masked), symbol_bits, sums)
+        add_up(block_of(row, i + 1, key, masked), symbol_bits, sums)
+    if last & 1:
+        add_up(block_of(row, last - 1, key, masked), symbol_bits, sums)
+    add_up(block_of(row, last, key, masked) & form.last, symbol_bits, sums)
     add_up(key, symbol_bits, sums)
     each[3] = sums[2]
     each[2] = sums[0] - sums[1] - sums[2] if symbol_bits == 2 else 0
@@ -155,7 +162,7 @@ cdef inline bint counts_hold(
     for i in range(counts.number):
         total = 0
         for symbol in range(1 << symbol_bits):
-            total += each[symbol] & -(counts.bounds[3 * i] >> symbol & 1)
+            total += scalar(each[symbol]) & -(counts.bounds[3 * i] >> symbol & 1)
         holds &= (counts.bounds[3 * i + 1] <= total) & (total <= counts.bounds[3 * i + 2])
     return holds
 
@@ -163,28 +170,34 @@ cdef inline bint counts_hold(
 cdef inline i64 walk_row(u8 *row, Walk walk, const Counts *counts, int symbol_bits) noexcept nogil:
     """Turn a message into its codeword, or back. Return the slots tested, or 0 if it is lost."""
     cdef u64 key, tail = get_tail(row, walk.form), head_digest
-    cdef i64 depth = 0, steps = 0
+    cdef i64 depth = 0, steps = 1
     cdef int state
+    cdef bint is_open
     if walk.direction > 0:
         head_digest = digest(row, walk.form)
         key = key_of(tail, head_digest, 64)
+        mask_head(row, walk.form, key)
+        if counts_hold(row, walk.form, key, True, counts, symbol_bits):
+            set_tail(row, walk.form, key)
+            return 1
+        mask_head(row, walk.form, key)
+        state = count_brackets(&depth, tail, False, walk)
     else:
         key = tail
+        is_open = counts_hold(row, walk.form, key, True, counts, symbol_bits)
         mask_head(row, walk.form, key)
         head_digest = digest(row, walk.form)
         tail = unmix(unmix(key, 64) - head_digest, 64)
-    while True:
-        steps += 1
-        state = count_brackets(
-            &depth, tail, counts_hold(row, walk.form, key, counts, symbol_bits), walk
-        )
-        if state != GOES_ON:
-            break
+        state = count_brackets(&depth, tail, is_open, walk)
+    while state == GOES_ON:
         if wraps(tail, walk):
             carry(row, walk.form.head, walk.direction)
             head_digest = digest(row, walk.form)
         tail += walk.direction
         key = key_of(tail, head_digest, 64)
+        is_open = counts_hold(row, walk.form, key, False, counts, symbol_bits)
+        state = count_brackets(&depth, tail, is_open, walk)
+        steps += 1
     if walk.direction > 0:
         mask_head(row, walk.form, key)
         tail = key

@@ -113,20 +113,74 @@ def without_shared(const u8[:, ::1] words, const u8[::1] known, Py_ssize_t size)
     return result
 
 
-def without_repeats(const u8[:, ::1] words, Py_ssize_t size, bint both, loop=None):
+cdef bint stamps_repeat(
+    u8 *stamps, u8 stamp, const u8 *word, Py_ssize_t n, int size, int bits, bint both
+) noexcept nogil:
+    """`has_repeat` for pieces so short that each has a cell, which the word puts its stamp on."""
+    cdef u64 piece = 0, turned = 0, last = (<u64>1 << size * bits) - 1
+    cdef Py_ssize_t at
+    cdef int found = 0
+    for at in range(n):
+        piece = (piece << bits | word[at]) & last
+        if both:
+            turned = turned >> 2 | <u64>(~word[at] & 3) << (2 * size - 2)
+        if at + 1 >= size:
+            found += stamps[piece] == stamp
+            stamps[piece] = stamp
+            if both:
+                found += stamps[turned] == stamp
+    return found
+
+
+cdef bint stamps_hairpin(
+    u8 *stamps, u8 stamp, const u8 *word, Py_ssize_t n, int size, Py_ssize_t loop
+) noexcept nogil:
+    cdef u64 piece = 0, turned = 0, last = (<u64>1 << 2 * size) - 1
+    cdef const u8 *later = word + size + loop
+    cdef Py_ssize_t at
+    cdef int found = 0
+    for at in range(n - size - loop):
+        piece = (4 * piece + word[at]) & last
+        turned = turned >> 2 | <u64>(~later[at] & 3) << (2 * size - 2)
+        if at + 1 >= size:
+            stamps[piece] = stamp
+            found += stamps[turned] == stamp
+    return found
+
+
+def without_repeats(const u8[:, ::1] words, int bits, Py_ssize_t size, bint both, loop=None):
     """No `size` symbols occur twice, or with `both` on either strand, where s pairs with 3 - s.
 
     With a `loop`, all that counts is a reverse complement at least that far on.
     """
     cdef Py_ssize_t n = words.shape[1], gap = -1 if loop is None else loop, row, at
+    if not (bits == 2 if both else 1 <= bits <= 8 and gap < 0):
+        raise ValueError("only bases have another strand")
     result = np.ones(words.shape[0], np.bool_)
     if not 0 < size <= n:
         return result
     cdef u8[::1] passes = result
+    cdef const u8 *word
+    cdef u8 *stamps
+    cdef u8 stamp
+    cdef bytearray cells
+    if size * bits <= 20 and 1 << size * bits <= 16 * words.shape[0] * n:  # worth clearing
+        cells = bytearray(1 << size * bits)
+        stamps = <u8 *><char *>cells
+        with nogil:
+            for row in range(words.shape[0]):
+                stamp = row % 255 + 1
+                if row and stamp == 1:
+                    memset(stamps, 0, <size_t>1 << size * bits)
+                word = &words[row, 0]
+                if gap < 0:
+                    passes[row] = not stamps_repeat(stamps, stamp, word, n, size, bits, both)
+                else:
+                    passes[row] = not stamps_hairpin(stamps, stamp, word, n, size, gap)
+        return result
     cdef Pieces pieces
     memory = prepare(&pieces, 2 * n, n, size)
     cdef u8 *text = pieces.text
-    cdef const u8 *word
     with nogil:
         for row in range(words.shape[0]):
             word = &words[row, 0]

@@ -37,7 +37,7 @@ class Hairpin(Constraint):
                     yield at, f"{piece} at {at + 1} pairs with the {stem} from {partner + 1}"
 
         return Rule(
-            lambda words: without_repeats(words, stem, True, loop),
+            lambda words: without_repeats(words, 2, stem, True, loop),
             explain=lambda word: stretches(stems(word)),
         )
 

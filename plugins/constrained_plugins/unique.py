@@ -32,7 +32,7 @@ class Unique(Constraint):
         return "ACGT" if self.both else None
 
     def rule(self, n: int, alphabet: str) -> Rule:
-        k = min(self.k, n + 1)
+        k, bits = min(self.k, n + 1), (len(alphabet) - 1).bit_length()
 
         def repeats(word: str) -> Iterator[tuple[int, str]]:
             firsts: dict[str, int] = {}
@@ -46,7 +46,7 @@ class Unique(Constraint):
                     yield at, f"{piece} at {at + 1} is also on the other strand at {first + 1}"
 
         return Rule(
-            lambda words: without_repeats(words, k, self.both),
+            lambda words: without_repeats(words, bits, k, self.both),
             explain=lambda word: stretches(repeats(word)),
         )
 
