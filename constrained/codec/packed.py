@@ -19,6 +19,9 @@ class PackedCodec:
         self.width = -(-codec.n * self.symbol_bits // 8)
         self._in_place = packed_engine(core_of(codec).engine)
 
+    def __reduce__(self) -> tuple[type["PackedCodec"], tuple[Codec]]:
+        return PackedCodec, (self.codec,)
+
     def encode(self, rows: Packed) -> None:
         """Turn messages into codewords, in place."""
         if isinstance(engine := core_of(self.codec).engine, Screen):

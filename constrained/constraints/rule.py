@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 import attrs
 import numpy as np
 
-from ..bits._symbols import tally, tally_packed
-from ..bits.arrays import Flags, Numbers, Packed, Symbols
+from ..bits._symbols import tally
+from ..bits.arrays import Flags, Numbers, Symbols
 from ..errors import ParameterError, PluginError
 from ..limits import whole
 from ..models.automaton import Automaton
@@ -52,9 +52,6 @@ class Count:
 
     def _rows(self, words: Symbols, rows: Numbers) -> Flags:
         return tally(words, rows, self._spans, self.low, self.high)
-
-    def _packed(self, rows: Packed, bits: int, n: int) -> Flags:
-        return tally_packed(rows, bits, n, sum(1 << s for s in self.symbols), self.low, self.high)
 
 
 @attrs.frozen
