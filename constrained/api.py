@@ -88,7 +88,8 @@ def decode(
     source = Input(io.BytesIO(blob), expected)
     if source.holds_reads:
         return source.recovered(threads, executor)
-    return joined(Decoding(expected, workers).through(source.pieces()))
+    pieces = source.pieces() if source.compressed else [blob]
+    return joined(Decoding(expected, workers).through(pieces))
 
 
 def open(

@@ -1,5 +1,6 @@
 """Bytes that have arrived and are not yet used."""
 
+import collections
 from collections.abc import Generator
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from ..files.input import Bytes
 
 T = TypeVar("T")
 Waiting = Generator[None, None, T]  # yields whenever it needs more input
+_SMALL = 1 << 12  # arrivals are joined up to this size, since each piece has its cost
 
 
 def as_bytes(data: Any) -> bytes:
@@ -20,18 +22,23 @@ def as_bytes(data: Any) -> bytes:
 
 
 class Buffer:
-    """A queue that copies only what straddles two arrivals."""
+    """A queue that copies only what straddles two arrivals, and large arrivals only once."""
 
     def __init__(self, position: int = 0) -> None:
         self.position, self.closed = position, False
-        self._older, self._newest = bytearray(), memoryview(b"")
+        self._pieces: collections.deque[memoryview] = collections.deque()
+        self._size = 0
 
     def __len__(self) -> int:
-        return len(self._older) + len(self._newest)
+        return self._size
 
-    def add(self, data: bytes) -> None:
-        self._older += self._newest
-        self._newest = memoryview(data)
+    def add(self, data: Bytes) -> None:
+        pieces = self._pieces
+        self._size += len(data)
+        if pieces and len(pieces[-1]) + len(data) <= _SMALL:
+            pieces[-1] = memoryview(b"".join([pieces[-1], data]))
+        elif data:
+            pieces.append(memoryview(data))
 
     def fill(self, size: int) -> Waiting[bool]:
         """Wait for `size` bytes, and tell whether they came before the end."""
@@ -40,15 +47,21 @@ class Buffer:
         return len(self) >= size
 
     def peek(self, size: int) -> Bytes:
-        if not self._older:
-            return self._newest[:size]
-        return b"".join(
-            [memoryview(self._older)[:size], self._newest[: max(0, size - len(self._older))]]
-        )
+        parts = []
+        for piece in self._pieces:
+            parts.append(piece[:size])
+            size -= len(piece)
+            if size <= 0:
+                break
+        return parts[0] if len(parts) == 1 else b"".join(parts)
 
     def take(self, size: int) -> Bytes:
-        taken = self.peek(size)
-        self._newest = self._newest[max(0, size - len(self._older)) :]
-        del self._older[:size]
+        taken, pieces = self.peek(size), self._pieces
+        left = len(taken)
+        while pieces and len(pieces[0]) <= left:
+            left -= len(pieces.popleft())
+        if left:
+            pieces[0] = pieces[0][left:]
+        self._size -= len(taken)
         self.position += len(taken)
         return taken

@@ -74,10 +74,10 @@ class Encoding(Coder):
         self._waiting, self._head = Buffer(), BEFORE_FIRST
 
     def expected_size(self, size: int) -> int:
-        """The size of the whole stream for that much data; for text, a little less."""
+        """The size of the whole stream for that much data; for letters beyond ASCII, less."""
         full, rest = divmod(max(size - 1, 0), self._size)
         whole, last = (self._layout.words_for(LONG + k) for k in (self._size, rest + 1))
-        return len(self._header) + self._layout.wire_size(full * whole + last)
+        return len(self._header) + self._layout.stored_size(full * whole + last)
 
     def _feed(self, data: bytes | None) -> Iterator[Bytes]:
         if header := self._header:

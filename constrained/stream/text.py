@@ -7,13 +7,14 @@ from ..codec.codec import Codec
 from ..constraints.alphabet import Letters
 from ..errors import DamagedError, Error, LimitError
 from ..files.input import PIECE
-from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, looks_like_text
+from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, encoding_of, looks_like_text
 from .buffer import Buffer, Waiting
 from .head import SHORT, read_head
 from .header import MAGIC
-from .wire import Layout
+from .wire import Layout, read_plain
 
 _HEADER = re.compile(f"{MARK}[0-9]")
+_DECODED = 1 << 16  # bytes at a time, so that plain letters are soon read the quick way again
 _LEAST_RESCUED = 8  # letters: fewer may well end an ordinary comment
 
 
@@ -64,6 +65,8 @@ class TextWire(Buffer):
         self._raw, self._decoder = raw, TextDecoder(bytes(raw.peek(4)))
         self._text, self._at, self._lines, self._ended = "", 0, 0, False
         self._commented = False
+        self._utf8 = encoding_of(bytes(raw.peek(4))) == "utf-8"
+        self._settled = self._utf8  # whether the next ASCII byte is a character by itself
 
     def fill(self, size: int) -> Waiting[bool]:
         while len(self) < size and not (self.header or self.stray):
@@ -120,14 +123,23 @@ class TextWire(Buffer):
         """Decode more input. A packed stream may follow, so stop short of what could open one."""
         raw = self._raw
         yield from raw.fill(1)
+        if self._settled and self._at == len(self._text):
+            symbols, used, lines = read_plain(raw.peek(PIECE), self._letters.alphabet)
+            if used:
+                raw.take(used)
+                self.add(symbols)
+                self._lines += lines
+                return
         if raw.peek(1) == MAGIC[:1]:
             yield from raw.fill(len(MAGIC))
-        data = bytes(raw.peek(PIECE))
+        data = bytes(raw.peek(max(_DECODED, len(self._text) - self._at)))
         self._ended = not data or data.startswith(MAGIC)
         size = data.find(MAGIC)
         if size < 0:
             size = data.find(MAGIC[:1], max(1, len(data) - len(MAGIC)))
-        text = self._decoder.decode(bytes(raw.take(len(data) if size < 0 else size)), self._ended)
+        data = bytes(raw.take(len(data) if size < 0 else size))
+        text = self._decoder.decode(data, self._ended)
+        self._settled = self._utf8 and data[-1:].isascii() and not data.endswith(b"\r")
         self._lines += self._text.count("\n", 0, self._at)
         self._text, self._at = self._text[self._at :] + text, 0
         self._commented = any(mark in self._text for mark in COMMENTS)  # far quicker than a search
