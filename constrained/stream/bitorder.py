@@ -29,8 +29,10 @@ class LowBitFirst(Layout):
     def encode(self, rows: Packed) -> Bytes:
         return mirrored(super().encode(rows))
 
-    def decode(self, wire: Bytes, words: int) -> tuple[Packed, Flags, Flags]:
-        return super().decode(mirrored(wire), words)
+    def decode(
+        self, wire: Bytes, words: int, needed: int | None = None
+    ) -> tuple[Packed, Flags, Flags]:
+        return super().decode(mirrored(wire), words, needed)
 
 
 def layout_for(codec: Codec, text: bool, little: bool) -> Layout:

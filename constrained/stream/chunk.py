@@ -43,7 +43,7 @@ def encode_chunk(layout: Layout, head: Head, data: Bytes) -> Bytes:
 
 
 def decode_chunk(layout: Layout, head: Head, wire: Bytes, position: int) -> bytes:
-    frames, good, formed = layout.decode(wire, head.words(layout))
+    frames, good, formed = layout.decode(wire, head.words(layout), needed=0)
     if not good.all():
         at = position + layout.wire_size(int(good.argmin()))
         raise DamagedError(f"chunk {head.number} is damaged: no codeword at {layout.place(at)}")

@@ -68,24 +68,24 @@ class Window:
         """Of at most `batch` positions, those at which a chunk seems to start."""
         words = self.layout.words_for(SHORT)
         if words > 1 and len(positions):  # first sieve them by one word, which is cheaper
-            likely, messages = self._decoded(positions)
+            likely, messages = self._decoded(positions, needed=8)
             if self._shows_byte:
                 likely &= may_open_head(messages[:, 0])
             positions = positions[likely]
         if not len(positions):
             return []
         wires = self._rows(positions, self.span // self.unit)
-        frames, _, _ = self.layout.decode(wires.ravel().data, words)
+        frames, _, _ = self.layout.decode(wires.ravel().data, words, needed=8 * SHORT)
         return [int(position) for position in positions[open_with_heads(self.layout, frames)]]
 
-    def _decoded(self, positions: Numbers) -> tuple[Flags, Packed]:
+    def _decoded(self, positions: Numbers, needed: int | None = None) -> tuple[Flags, Packed]:
         """Whether a codeword starts at each position, and its message."""
         rows = self._rows(positions, -(-self.word // self.unit))
         if self.layout.text:
             rows = pack(rows, self._packed.symbol_bits, self._packed.width)
         else:
             rows[:, -1] &= (255 << -self.word % 8) & 255
-        return self._packed.decode(rows), rows
+        return self._packed.decode(rows, needed), rows
 
     def _rows(self, positions: Numbers, size: int) -> Packed:
         """What `read` gives at each position, filled up with zeros."""

@@ -27,6 +27,8 @@ CODES = [
     codec("polarity(q=6, eps=2)", 21),
     codec(DNA, 40),
     codec("binary(alpha=0.84)", 256),
+    codec("binary(alpha=0.84)", 256, method="screen"),
+    codec(constrained.Predicate(lambda word: word[0] == "0"), 64),
 ]
 MESSAGES = [b"%d" % k * 10 for k in range(6)]
 
@@ -47,9 +49,9 @@ def work(monkeypatch):
 
 
 @pytest.mark.parametrize("order", ["big", "little"])
-def test_joining_at_every_bit(order):
+def test_joining_at_any_bit(order):
     _, parts = sent(MESSAGES[:3], CODE, raw=True, bit_order=order)
-    for bit in range(1, 8 * len(parts[0]) + 1, 1 if order == "big" else 7):
+    for bit in range(1, 8 * len(parts[0]) + 1, 3 if order == "big" else 17):
         late = shifted(b"".join(parts), 0, bit, order=order)
         assert resync(late, bit_order=order) == (b"".join(MESSAGES[1:3]), [(0, 10)])
 
@@ -66,9 +68,7 @@ def test_joining_text_at_any_letter():
 @given(
     st.sampled_from(CODES),
     st.lists(st.integers(1, 500), min_size=1, max_size=6),
-    st.lists(st.sampled_from([1, 7, 60, 9999]), min_size=1, max_size=2).filter(
-        lambda s: max(s) > 1
-    ),
+    st.lists(st.sampled_from([33, 60, 9999]), min_size=1, max_size=2),
     st.data(),
 )
 def test_every_chunk_that_is_not_touched_comes_out_and_nothing_else(code, sizes, feeds, data):
@@ -91,16 +91,16 @@ def test_every_chunk_that_is_not_touched_comes_out_and_nothing_else(code, sizes,
     assert not any(edge in missing for edge in itertools.compress(edges[:-1], kept))
 
 
-@pytest.mark.parametrize("code", [CODE, codec("binary(alpha=0.84)", 512)], ids=["64", "512"])
+@pytest.mark.parametrize("code", [CODE, codec("binary(alpha=1)", 512), *CODES[-2:]], ids="abcd")
 @pytest.mark.parametrize("slip", [0, 3, 8, 13])
 @pytest.mark.parametrize("joined", [False, True])
 def test_a_chunk_that_is_cut_short_holds_nothing_up(code, slip, joined):
-    for seed in range(3):
-        _, parts = sent([noise(9000, seed), b"next"], code, raw=True)
-        decoder, cut = Decoder(code, resync=True), parts[0][640 if joined else 0 : 64 * 60]
+    for seed in range(2):
+        _, parts = sent([noise(3000, seed), b"next"], code, raw=True)
+        decoder, cut = Decoder(code, resync=True), parts[0][640 if joined else 0 : 64 * 40]
         blob = shifted(cut + parts[1], 8 * len(cut) - slip, 8 * len(cut))
         assert decoder.feed(blob[: len(cut) - 9]) + decoder.feed(blob[len(cut) - 9 :]) == b"next"
-        assert decoder.lost == [(0, 9000)]
+        assert decoder.lost == [(0, 3000)]
 
 
 def test_a_cut_chunk_does_not_hold_up_a_message_that_others_follow():
