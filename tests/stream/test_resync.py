@@ -96,7 +96,7 @@ def test_every_chunk_that_is_not_touched_comes_out_and_nothing_else(code, sizes,
 @pytest.mark.parametrize("joined", [False, True])
 def test_a_chunk_that_is_cut_short_holds_nothing_up(code, slip, joined):
     for seed in range(2):
-        _, parts = sent([noise(3000, seed), b"next"], code, raw=True)
+        _, parts = sent([noise(3000, seed), b"next"], code, raw=True, chunk_size=9999)
         decoder, cut = Decoder(code, resync=True), parts[0][640 if joined else 0 : 64 * 40]
         blob = shifted(cut + parts[1], 8 * len(cut) - slip, 8 * len(cut))
         assert decoder.feed(blob[: len(cut) - 9]) + decoder.feed(blob[len(cut) - 9 :]) == b"next"
