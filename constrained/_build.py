@@ -1,47 +1,79 @@
 """The build hook: compiles every .pyx file in place. It is not part of the wheel.
 
-Compiling is nearly all of an install. So the modules build side by side, without debug symbols,
-and share one copy of Cython's support for arrays.
+Compiling is most of an install. So C compilers run while Cython is still translating, without debug
+symbols, and the modules share one copy of Cython's support for arrays. Only what is out of date is
+built again.
 """
 
-import glob
 import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
+import Cython
 from Cython.Build import cythonize
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from setuptools import Distribution, Extension
 
 PACKAGES = {"constrained": "constrained", "constrained_plugins": "plugins/constrained_plugins"}
 SHARED = "constrained.bits._cython"
-HEADERS = glob.glob("constrained/**/*.h", recursive=True)
+DIRECTIVES = {"binding": False, "emit_code_comments": False}  # both spare generated code
+BUILD = Path("build")
+SETTINGS = BUILD / "settings.txt"
 
 
-def extension(name: str, source: str, level: int) -> Extension:
-    flags = [] if os.name == "nt" else [f"-O{level}", "-g0"]
-    if "-g" in os.environ.get("CFLAGS", "").split():
-        flags = flags[:1]
-    folders = sorted({os.path.dirname(header) for header in HEADERS})
-    return Extension(name, [source], folders, depends=HEADERS, extra_compile_args=flags)
+def files(pattern: str) -> list[Path]:
+    return sorted(path for folder in PACKAGES.values() for path in Path(folder).rglob(pattern))
+
+
+def extension(name: str, source: Path, level: int) -> Extension:
+    """Whatever CFLAGS says of optimizing or of debug symbols holds."""
+    flags = []
+    if os.name != "nt":
+        given = {flag[:2] for flag in os.environ.get("CFLAGS", "").split()}
+        flags = [flag for flag in (f"-O{level}", "-g0") if flag[:2] not in given]
+    headers = files("*.h")
+    folders = sorted({str(header.parent) for header in headers})
+    depends = [str(path) for path in (*headers, SETTINGS)]
+    return Extension(name, [str(source)], folders, depends=depends, extra_compile_args=flags)
+
+
+def extensions() -> list[Extension]:
+    found = [extension(SHARED, BUILD / "_cython.c", 1)]
+    for source in files("*.pyx"):
+        name = ".".join(source.with_suffix("").parts).removeprefix("plugins.")
+        found.append(extension(name, source, 3))
+    return found
+
+
+def settings() -> str:
+    """All that decides what is built, apart from the sources."""
+    variables = [os.environ.get(name) for name in ("CC", "CFLAGS", "CPPFLAGS", "LDFLAGS")]
+    return repr([Cython.__version__, variables, Path(__file__).read_text("utf-8")])
 
 
 class Hook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        extensions = [extension(SHARED, "build/_cython.c", 1)]
-        for package, folder in PACKAGES.items():
-            for path in sorted(glob.glob("**/*.pyx", root_dir=folder, recursive=True)):
-                name = ".".join([package, *path.removesuffix(".pyx").split(os.sep)])
-                extensions.append(extension(name, os.path.join(folder, path), 3))
-        os.makedirs("build", exist_ok=True)
-        modules = cythonize(
-            extensions, build_dir="build", shared_utility_qualified_name=SHARED, quiet=True
-        )
-        settings = {"ext_modules": modules, "package_dir": PACKAGES}
-        command = Distribution(settings).get_command_obj("build_ext")
-        command.inplace, command.parallel = True, True
-        command.ensure_finalized()
-        command.run()
+        BUILD.mkdir(exist_ok=True)
+        if not SETTINGS.exists() or SETTINGS.read_text("utf-8") != settings():
+            SETTINGS.write_text(settings(), "utf-8")
+        with ThreadPoolExecutor(os.cpu_count()) as compilers:
+            jobs = []
+            for untranslated in extensions():
+                modules = cythonize(
+                    untranslated,
+                    build_dir=str(BUILD),
+                    compiler_directives=DIRECTIVES,
+                    shared_utility_qualified_name=SHARED,
+                    quiet=True,
+                )
+                distribution = Distribution({"ext_modules": modules, "package_dir": PACKAGES})
+                command = distribution.get_command_obj("build_ext")
+                command.inplace = True
+                command.ensure_finalized()
+                path = command.get_ext_fullpath(untranslated.name)
+                build_data["artifacts"].append(Path(os.path.relpath(path)).as_posix())
+                jobs.append(compilers.submit(command.run))
+            for job in jobs:
+                job.result()
         build_data.update(pure_python=False, infer_tag=True)
-        build_data["artifacts"] += [
-            os.path.relpath(command.get_ext_fullpath(module.name)) for module in modules
-        ]
