@@ -33,7 +33,7 @@ def write_endings(
 ):
     """The inverse."""
     require_endings(words.shape[0], words.shape[1], rows, bits, n, length)
-    require(numbers.shape[0] == rows.shape[0] and 2 <= q <= 1 << bits)
+    require(numbers.shape[0] == rows.shape[0] and 2 <= q <= 1ULL << bits)
     cdef Py_ssize_t i, at
     cdef int shift, mask = (1 << bits) - 1
     cdef u32 number

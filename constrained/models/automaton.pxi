@@ -16,7 +16,7 @@ cdef class GraphKernel(Kernel):
                 successor = successor_of(&nodes[node, 0], q, symbol)
                 require(successor < count * size)
                 require(successor & (size - 1) == 0 if q in (2, 4) else successor % size == 0)
-        require(q not in (2, 4) or size == 2 * q)
+        require(q not in (2, 4) or nodes.shape[1] == 2 * q)
         self.nodes, self.n, self.q = nodes, n, q
 
     cdef void write(self, const Flight *flight) noexcept nogil:
