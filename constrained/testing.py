@@ -152,6 +152,8 @@ class _Trial:
             self.check(self._draw(seed, pattern), False)
 
         holds()
+        constant = np.arange(self.q, dtype=np.uint8)[:, None].repeat(self.n, axis=1)
+        self.check(constant, False)
 
     def _draw(self, seed: int, pattern: list[int]) -> Symbols:
         """Words from pure pattern to pure noise, and then two neighbours across the boundary.

@@ -1,13 +1,16 @@
 """The conformance kit catches a plugin that is broken in each way, and shows where."""
 
+import random
 import re
+import time
 
 import attrs
 import pytest
 
-from constrained import Automaton, Case, Constraint, Memoryless, Rule
+from constrained import Automaton, Case, Constraint, Memoryless, Predicate, Rule
 from constrained.codec.shape import Shape
 from constrained.testing import ConformanceError, check_constraint
+from constrained_plugins import Runs
 
 from .helpers import Light, plugin
 
@@ -96,3 +99,63 @@ def test_a_constraint_that_rejects_nothing():
     letters = plugin(lambda n: Rule(automaton=Automaton(0, lambda s, x: None if x == "1" else 0)))
     with pytest.raises(ConformanceError, match="rejected no word"):
         check_constraint(letters, 8)
+
+
+def black_box(allows, **members):
+    return type("Odd", (Constraint,), {"allows": lambda self, word: allows(word), **members})()
+
+
+@pytest.mark.parametrize("stable", [False, True])
+def test_a_sound_screened_plugin_passes(stable):
+    assert check_constraint(black_box(lambda w: "0" * 7 not in w, stable=stable), [10, 64]) is None
+    assert check_constraint(Predicate(lambda w: w[:3] != "000", stable), 64, examples=5) is None
+
+
+def test_a_test_that_changes_its_mind():
+    draws = random.Random(0)
+    counter_example(black_box(lambda word: draws.random() < 0.8), 64, "what it was asked before")
+
+
+def test_a_slow_test_is_given_few_words():
+    asked = []
+
+    def slow(word):
+        asked.append(time.sleep(0.0021 if len(asked) < 9 else 0))
+        return "0" * 6 not in word
+
+    check_constraint(black_box(slow), 14)
+    assert len(asked) < 2000
+
+
+@pytest.mark.parametrize("n", [10, 40])
+@pytest.mark.parametrize(
+    "allows, pattern, cause",
+    [
+        (lambda w: "00000" not in w, lambda self: (self, 4), "is 4 long"),
+        (lambda w: "00000" not in w, lambda self: (Runs(4), 5), "which a valid word breaks"),
+        (lambda w: w.count("1") >= 0.4 * len(w), lambda self: (self, None), "wherever it lies"),
+        (lambda w: not w.startswith("000"), lambda self: (self, 3), "wherever it lies"),
+    ],
+)
+def test_false_claims_about_primer_joins(allows, pattern, cause, n):
+    broken = black_box(allows, stable=True, patterns=lambda self: [pattern(self)])
+    assert len(counter_example(broken, n, cause)) == n
+
+
+@pytest.mark.parametrize("pattern", [("runs(3)", 4), (Runs(3), 0), Runs(3)])
+def test_patterns_of_the_wrong_form(pattern):
+    with pytest.raises(ConformanceError, match="odd"):
+        check_constraint(black_box(lambda w: "0000" not in w, patterns=lambda self: [pattern]), 12)
+
+
+@LENGTHS
+def test_words_that_cannot_be_joined_after_all(n):
+    @attrs.frozen
+    class Careless(Constraint):
+        join: bool
+
+        def rule(self, n, alphabet):
+            return Runs(3).rule(n, alphabet)
+
+    assert check_constraint(Careless(False), 12) is None
+    assert re.search("0000|1111", counter_example(Careless(True), n, "end to end"))

@@ -45,37 +45,39 @@ class Registry:
             self.kinds[name] = kind, origin
 
     def load(self, name: str, origin: str, load: Callable[[], object]) -> None:
-        """Add the constraints of one plugin, or note why not.
-
-        Each plugin gets a manager of its own. In a shared one, a plugin that fails would end the
-        scan, and a second one of the same name would be skipped without a word.
-        """
-        kinds: list[type[Constraint]] = []
-        label = f"plugin {name} of {origin}"
-        self.problems[:] = [each for each in self.problems if not each.startswith(f"{label}:")]
+        """Add the constraints of one plugin, or note why not."""
+        problems = []
         try:
-            manager = pluggy.PluginManager(GROUP)
-            manager.add_hookspecs(Hooks)
-            manager.register(plugin := load(), name)
-            manager.check_pending()
-            manager.hook.register_constraints(register=kinds.append)
-            if not (kinds or _importing()):  # its module may have called `register` instead
-                module = getattr(plugin, "__name__", None)
-                kinds += [k for k, _ in list(self.kinds.values()) if k.__module__ == module]
-            if not kinds:
-                raise PluginError("it registers nothing; is its hook marked with @hookimpl?")
+            kinds = self._offered(name, load())
         except (Exception, SystemExit) as error:
-            self.problems.append(f"{label}: {type(error).__name__}: {error}")
-            if _importing():  # it may have failed only because its module is not yet whole
-                self._unsettled[name, origin] = load
-                return
-            kinds.clear()
-        self._unsettled.pop((name, origin), None)
+            kinds = []
+            problems.append(f"{type(error).__name__}: {error}")
+        if kinds or not _importing():  # or else it may have failed only for being half imported
+            self._unsettled.pop((name, origin), None)
         for kind in kinds:
             try:
                 self.add(kind, origin)
             except PluginError as error:
-                self.problems.append(f"{label}: {error}")
+                problems.append(str(error))
+        label = f"plugin {name} of {origin}: "
+        others = [problem for problem in self.problems if not problem.startswith(label)]
+        self.problems[:] = others + [label + problem for problem in problems]
+
+    def _offered(self, name: str, plugin: object) -> list[type[Constraint]]:
+        """Each plugin gets a manager of its own. In a shared one, a plugin that fails would end the
+        scan, and a second one of the same name would be skipped without a word."""
+        kinds: list[type[Constraint]] = []
+        manager = pluggy.PluginManager(GROUP)
+        manager.add_hookspecs(Hooks)
+        manager.register(plugin, name)
+        manager.check_pending()
+        manager.hook.register_constraints(register=kinds.append)
+        if not (kinds or _importing()):  # its module may have called `register` instead
+            module = getattr(plugin, "__name__", None)
+            kinds = [kind for kind, _ in list(self.kinds.values()) if kind.__module__ == module]
+        if not kinds:
+            raise PluginError("it registers nothing; is its hook marked with @hookimpl?")
+        return kinds
 
     def discover(self) -> "Registry":
         """Load every entry point. This project's go first, so no newcomer can take their names."""

@@ -16,6 +16,7 @@ def _named(given: str) -> str:
     """The enzyme's proper name. Case is free, and a high-fidelity form has the same site."""
     names = {name.lower(): name for name in SITES}
     wanted = re.sub(r"-(hf)?(v2)?$", "", given.lower())
+    wanted = re.sub("1$", "i", wanted)  # the Roman numeral, as people type it
     if wanted in names:
         return names[wanted]
     import difflib

@@ -113,8 +113,8 @@ def test_parts_merge_when_their_needs_overlap_too_much():
         ("runs(3)", {"method": "shape", "redundancy": 1}, ParameterError, "for iterate"),
         ("runs(3)", {"n": 2.5}, ParameterError, "whole number"),
         ("runs(3)", {"n": 10**9}, LimitError, "262,144"),
-        (DNA, {"n": 4000}, LimitError, "limit is 33,554,432"),
-        ("window(40, 0.4, 0.6, exact=true)", {}, LimitError, "states, and the limit is 524,288"),
+        (DNA, {"n": 4000, "method": "shape"}, LimitError, "(?s)33,554,432.*--method screen"),
+        ("window(40, 0.5, 0.5, exact=true)", {}, LimitError, "states, and the limit is 524,288"),
     ],
 )
 def test_refusals(spec, options, error, cause):

@@ -1,11 +1,15 @@
 """Finding plugins, and naming the one that is at fault."""
 
+import subprocess
+import sys
+
 import attrs
 import numpy as np
 import pytest
 
 import constrained
 from constrained import Automaton, Case, Codec, Count, Counting, Memoryless, PluginError, Rule
+from constrained.codec.codec import core_of
 from constrained.constraints.registry import Registry
 
 from ..helpers import Light, noise, plugin, round_trip
@@ -100,7 +104,6 @@ HEAVY = Memoryless((3, 9), (3, 9))
         (lambda: None, "not a Rule"),
         (lambda: 1 / 0, "ZeroDivisionError"),
         (lambda: Rule(), "needs `contains`"),
-        (lambda: Rule(light), "no case or automaton"),
         (lambda: Rule(Count([2], 0, 1)), "no Count of some"),
         (lambda: Rule(light, [HEAVY]), "no Case"),
         (lambda: Rule(light, [Case(Memoryless((1, 2, 3), (3, 9)))]), "one number a symbol"),
@@ -130,3 +133,43 @@ def test_an_unsafe_automaton_never_yields_an_invalid_word():
     unsafe = plugin(lambda n: Rule(light, automaton=Automaton(0, lambda s, x: 0, exact=False)))
     with pytest.raises(PluginError, match="accepts the invalid word"):
         Codec(unsafe, 12, method="shape").encode(np.ones(11, int))
+
+
+EARLY = {
+    "registers itself": "constrained.register(Mine)\n{hook}",
+    "has no hook": "constrained.register(Mine)",
+    "reads a spec first": "USUAL = constrained.Codec('runs(3)', 8)\n{hook}",
+    "reads its own spec": "{hook}\nUSUAL = constrained.Codec('mine()', 8)",
+}
+
+
+@pytest.mark.parametrize("first", ["import early", "pass"])
+@pytest.mark.parametrize("name", EARLY)
+def test_a_plugin_may_use_the_registry_whoever_imports_it_first(tmp_path, name, first):
+    hook = "@constrained.hookimpl\ndef register_constraints(register): register(Mine)"
+    (tmp_path / "early.py").write_text(
+        "import constrained\n"
+        "class Mine(constrained.Constraint): step = lambda self, state, symbol: 0\n"
+        + EARLY[name].format(hook=hook)
+    )
+    (info := tmp_path / "early-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: early\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[constrained]\nearly = early\n")
+    program = (
+        f"{first}\nfrom constrained.constraints.registry import installed\n"
+        "print(installed().kinds['mine'][1], installed().kinds['runs'][1], installed().problems)"
+    )
+    result = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    assert result.stdout.split() == [b"early", b"constrained-codec", b"[]"], result.stderr
+
+
+def test_explain_may_give_one_line_or_several():
+    word = np.ones(12, np.uint8)
+    for explain, faults in [
+        (lambda word: "too heavy", ["too heavy"]),
+        (lambda word: iter(["here", "there"]), ["here", "there"]),
+        (lambda word: [], ["the word is not allowed"]),
+    ]:
+        code = Codec(plugin(lambda n, e=explain: Rule(light, [Case(HEAVY)], explain=e)), 12)
+        assert core_of(code).parts[0].faults(word) == faults
+        assert code.explain(word) == [f"odd(): {faults[0]}"]

@@ -12,7 +12,7 @@ from constrained.testing import check_constraint
 from constrained_plugins import GC, Avoid, Binary, Window
 
 from ..helpers import DNA, all_words, codec, round_trip, spelled
-from .definitions import CASES, rll, short_runs, windows, within
+from .definitions import CASES, SCREENED, rll, short_runs, windows, within
 
 SITES = "avoid(GAATTC, GGATCC, GGTCTC, GAGACC)"
 CONFORMING = {
@@ -26,6 +26,16 @@ CONFORMING = {
     "window(5, 0.2, 0.8)": [12, 64],
     "window(13, 0.3, 0.7)": None,
     "rll(1, 7, join=true)": None,
+    "unique(5, both=true)": [6, 24],
+    "hairpin(2, loop=1)": [5, 12],
+    "tandem(3, 8)": [12, 64],
+    "unlike(ACGTTGCATGCC, k=4)": [6, 24],
+    "quadruplex()": [64],
+    "sites(EcoRI, HinfI)": [6, 64],
+    "weight(0.25, 0.4)": [12, 64],
+    "proportions(3, 2, 1)": [7, 500],
+    "disparity(2, join=true)": [12, 64],
+    "energy(100, q=3)": [7, 64],
 }
 
 
@@ -37,7 +47,7 @@ def test_conformance(spec, n):
 def test_every_built_in_has_a_conformance_test_and_a_definition():
     built_in = {k for k, (_, origin) in installed().kinds.items() if origin == "constrained-codec"}
     assert {spec.split("(")[0] for spec in CONFORMING} == built_in
-    assert {case[0].split("(")[0] for case in CASES} == built_in
+    assert {case[0].split("(")[0] for case in CASES + SCREENED} == built_in
 
 
 @pytest.mark.parametrize(

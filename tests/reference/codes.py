@@ -1,13 +1,13 @@
 """Shape, iterate and the fingerprint, from docs/codewords.md. Table limits are not modelled."""
 
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, prod
 
 from xxhash import xxh3_64_intdigest
 
 from .coder import Uncodable, compress, expand, to_digits, to_number
 from .constraints import Case, Count, parse, passes
-from .models import Automaton, Counting
+from .models import Automaton, Composition, Counting
 
 
 def mix(counter):
@@ -26,7 +26,26 @@ def build(spec, n, alphabet, method, redundancy=None):
     parts = parse(spec, n, alphabet)
     if method == "shape":
         return Shape(parts, n, alphabet)
+    if method == "screen":
+        from .screen import Screen
+
+        return Screen(parts, n, alphabet, redundancy)
     return Iterate(parts, n, alphabet, redundancy)
+
+
+def exact_model(parts, n, q):
+    """The model that shapes, or None where counts of single symbols make too many states."""
+    machines = [machine for part in parts for machine in part.machines]
+    classes = {m.members if isinstance(m, Count) else None for m in machines}
+    if len(classes) == 1 and None not in classes:
+        allowed = frozenset.intersection(*(m.allowed for m in machines))
+        return Counting(n, q, classes.pop(), allowed, up=False)
+    singles = [frozenset([s]) for s in range(q)]
+    if [getattr(machine, "members", None) for machine in machines] == singles:
+        lows = [min(machine.allowed) for machine in machines]
+        if prod(low + 1 for low in lows) * q > 2**20:
+            return Composition(lows) if sum(lows) == n else None
+    return Automaton(n, q, machines, up=False)
 
 
 class Code:
@@ -52,12 +71,7 @@ class Code:
 class Shape(Code):
     def __init__(self, parts, n, alphabet):
         super().__init__(parts, n, alphabet)
-        classes = {m.members if isinstance(m, Count) else None for m in self.machines}
-        if len(classes) == 1 and None not in classes:
-            allowed = frozenset.intersection(*(m.allowed for m in self.machines))
-            model = Counting(n, self.q, classes.pop(), allowed, up=False)
-        else:
-            model = Automaton(n, self.q, self.machines, up=False)
+        model = exact_model(parts, n, self.q)
         self.models, self.layout = [model], []
         self.length, self.radix = floor(model.room).bit_length() - 1, 2
 

@@ -14,8 +14,8 @@ from .models import Memoryless
 Machine = namedtuple("Machine", "start step accepts", defaults=[lambda state: True])
 Count = namedtuple("Count", "members allowed start step accepts")
 Case = namedtuple("Case", "model matches marker", defaults=[None, None])
-# `machines` are what is modelled. If they are a safe subset, `truth` is the membership test.
-Part = namedtuple("Part", "machines cases truth", defaults=[(), None])
+# `machines` are what is modelled. If they are a safe subset, or none, `truth` is the test.
+Part = namedtuple("Part", "machines cases truth stable", defaults=[(), None, True])
 
 IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC", "U": "T"}
 IUPAC |= {"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": "ACGT"}
@@ -159,7 +159,93 @@ def rll(n, letters, d, k, join):
     return Part([Machine((0, False), step, accepts)])
 
 
-KINDS = {f.__name__: f for f in (polarity, symbol, gc, runs, avoid, window, rll)}
+def tested(letters, test, stable=True):
+    """A part with no model, from a test of a word in letters."""
+    return Part([], truth=[Machine("", lambda word, s: word + letters[s], test)], stable=stable)
+
+
+def pieces(word, k):
+    return [word[at : at + int(k)] for at in range(len(word) - int(k) + 1)]
+
+
+def unique(n, letters, k, both):
+    def test(word):
+        found = pieces(word, k) + (pieces(reverse_complement(word), k) if both else [])
+        return len(set(found)) == len(found)
+
+    return tested(letters, test)
+
+
+def hairpin(n, letters, stem, loop):
+    def test(word):
+        stems = enumerate(map(reverse_complement, pieces(word, stem)))
+        return not any(turned in word[at + int(stem + loop) :] for at, turned in stems)
+
+    return tested(letters, test)
+
+
+def tandem(n, letters, unit, length):
+    periods = range(1, int(unit) + 1)
+    return tested(
+        letters,
+        lambda word: not any(x[p:] == x[:-p] for x in pieces(word, length) for p in periods),
+    )
+
+
+def unlike(n, letters, *sequences, k):
+    strands = [*sequences, *map(reverse_complement, sequences)]
+    return tested(letters, lambda word: not any(x in s for x in pieces(word, k) for s in strands))
+
+
+def quadruplex(n, letters):
+    motif = re.compile("(GGG+[ACGT]{1,7}){3}GGG")
+    return tested(letters, lambda w: not (motif.search(w) or motif.search(reverse_complement(w))))
+
+
+def predicate(n, letters, name, stable):
+    """A reader cannot know the function, and needs none if it was unstable."""
+    return tested(letters, None, stable)
+
+
+def sites(n, letters, *enzymes):
+    known = {"EcoRI": "GAATTC", "BsaI": "GGTCTC", "HinfI": "GANTC", "MnlI": "CCTC"}
+    return avoid(n, letters, *(known[enzyme] for enzyme in enzymes), both=True)
+
+
+def weight(n, letters, low, high):
+    return Part([count([1], range(ceil(low * n), floor(high * n) + 1))])
+
+
+def proportions(n, letters, *weights):
+    counts = [n * weight // sum(weights) for weight in weights]
+    remainders = [n * weight % sum(weights) for weight in weights]
+    while sum(counts) < n:
+        counts[s := remainders.index(max(remainders))] += 1
+        remainders[s] = -1
+    each = [count([s], [c]) for s, c in enumerate(counts)]
+    return Part(each[1:] if len(each) == 2 else each)
+
+
+def disparity(n, letters, bound, join):
+    def step(level, s):
+        level += 1 if s else -1
+        return level if -bound <= level <= bound else None
+
+    return Part([Machine(0, step, lambda level: level == 0 or not join)])
+
+
+def energy(n, letters, most, q):
+    def step(total, s):
+        total += (2 * s + 1) ** 2
+        return total if total <= most else None
+
+    return Part([Machine(0, step)])
+
+
+KINDS = {f.__name__: f for f in (polarity, symbol, gc, runs, avoid, window, rll, sites, weight)}
+KINDS |= {f.__name__: f for f in (unique, hairpin, tandem, unlike, quadruplex, predicate)}
+KINDS |= {f.__name__: f for f in (proportions, disparity, energy)}
+IN_WORDS = "avoid", "unlike", "sites", "predicate"
 KINDS["binary"] = polarity
 
 
@@ -168,11 +254,11 @@ def parse(spec, n, letters):
     for text in sorted(spec.split(" & ")):
         name, inside = re.fullmatch(r"(\w+)\((.*)\)", text).groups()
         args, named = [], {}
-        for item in inside.split(", "):
+        for item in filter(None, inside.split(", ")):
             key, _, value = item.rpartition("=")
             if key:
                 named[key] = value == "true" if value in ("true", "false") else Fraction(value)
             else:
-                args.append(value.strip("'\"") if name == "avoid" else Fraction(value))
+                args.append(value.strip("'\"") if name in IN_WORDS else Fraction(value))
         parts.append(KINDS[name](n, letters, *args, **named))
     return parts

@@ -113,6 +113,28 @@ class Counting:
         return word
 
 
+class Composition:
+    """The words with `counts[s]` of each symbol s."""
+
+    def __init__(self, counts):
+        self.counts, x, exponent = counts, 2**127, -127
+        for t, j in enumerate((j for count in counts for j in range(1, count + 1)), 1):
+            x = x * t // j
+            extra = x.bit_length() - 128
+            x, exponent = x >> extra, exponent + extra
+        kept = 1 - R * sum(counts) * sum(count.bit_length() for count in counts)
+        self.room = value_of((x, exponent)) * kept
+
+    def walk(self, choose):
+        left, word = list(self.counts), []
+        while any(left):
+            each = -(-ONE // sum(left))
+            edges = [min(k * each, ONE) for k in accumulate(left, initial=0)]
+            word.append(choose(edges, lambda given: given[len(word)]))
+            left[word[-1]] -= 1
+        return word
+
+
 class Automaton:
     """The words that some parts all accept, or with `up` the rest. The dead state is None."""
 

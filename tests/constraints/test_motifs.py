@@ -1,0 +1,99 @@
+"""`--avoid FILE`, and screening from the command line."""
+
+import gzip
+import pathlib
+import zlib
+
+import numpy as np
+import pytest
+
+import constrained
+from constrained import ParameterError
+from constrained.constraints.motifs import avoiding
+
+from ..helpers import DNA, SAVED, noise
+
+WANTED = "avoid(GAATTC, GGTCTCNA)"
+
+
+def spec_of(tmp_path, data):
+    (path := tmp_path / "motifs").write_bytes(data)
+    return avoiding(path).upper().replace("AVOID", "avoid")
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_fasta_as_people_save_it(tmp_path, saved):
+    assert spec_of(tmp_path, SAVED[saved](">EcoRI site\nGAATTC\n>two\nGGTC\nTCNA\n")) == WANTED
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"GAATTC\nGGTCTCNA",
+        b"# sites\r\n\r\n  GAATTC  # EcoRI\r\nGGTCTCNA,,\r\n",
+        b'"GAATTC", "GGTCTCNA"',
+        b"GAATTC\tGGTCTCNA\n",
+        "GAATTC;GGTCTCNA".encode("utf-16"),
+        gzip.compress(b"GAATTC\nGGTCTCNA\n"),
+    ],
+)
+def test_lists(tmp_path, data):
+    assert spec_of(tmp_path, data) == WANTED
+
+
+def test_motifs_of_other_letters_keep_their_zeros(tmp_path):
+    assert spec_of(tmp_path, b"0010\n111\n") == "avoid(0010, 111)"
+
+
+@pytest.mark.parametrize(
+    "data, cause",
+    [
+        (b"# nothing\n", "no motif"),
+        (b"motif\nGAATTC\nGGATCC\n", "line 1: 'motif' is not a motif of bases"),
+        (b"EcoRI,GAATTC\nBsaI,GGTCTC\n", "line 1: 'EcoRI'"),
+        (b"GAATTC\nGGT CTC\n", "line 2.*one motif or several"),
+        (b"GAATTC\n>a\nGGATCC\n", "line 1 comes before the first title"),
+        (b">a\n>b\nGGATCC\n", "line 1 has no sequence"),
+        (b"GAATTC\n\0\0\0", "not text"),
+        (gzip.compress(b"GAATTC\n" * 999)[:-9], "motifs: .*"),
+    ],
+)
+def test_what_is_unclear_is_refused(tmp_path, data, cause):
+    with pytest.raises(ParameterError, match=cause):
+        spec_of(tmp_path, data)
+
+
+@pytest.mark.parametrize("more", [[], ["-c", DNA]], ids=["alone", "composed"])
+def test_a_thousand_motifs_decode_without_their_file(cli, more):
+    motifs = ["".join(m) for m in np.random.default_rng(0).choice(list("ACGT"), (1000, 12))]
+    pathlib.Path("motifs.fa").write_text("".join(f">{i}\n{m}\n" for i, m in enumerate(motifs)))
+    pathlib.Path("data").write_bytes(noise(30_000))
+    assert (
+        cli("encode", "data", "--avoid", "motifs.fa", *more, "--format", "text", "-o", "out")[0]
+        == 0
+    )
+    pathlib.Path("motifs.fa").unlink()
+    words = pathlib.Path("out").read_text().split("\n", 1)[1]
+    assert {words[at : at + 12] for at in range(len(words))}.isdisjoint(motifs)
+    assert cli("decode", "out", "-o", "back")[0] == 0
+    assert pathlib.Path("back").read_bytes() == noise(30_000)
+
+
+def test_a_missing_file_and_no_constraint_at_all(cli):
+    status, _, message = cli("info", "--avoid", "none.txt")
+    assert status == 1 and "none.txt: No such file" in message
+    with pytest.raises(SystemExit):
+        cli("info")
+
+
+def test_a_raw_stream_decodes_without_running_an_unstable_test(cli, registry):
+    @constrained.register
+    class Tool(constrained.Constraint):
+        def allows(self, word):
+            return zlib.crc32(word.encode()) % 3 > 0
+
+    pathlib.Path("data").write_bytes(noise(999))
+    assert cli("encode", "data", "-c", "tool", "--raw", "-o", "out")[0] == 0
+    Tool.allows = None
+    assert cli("decode", "out", "-c", "tool", "--raw", "-o", "back")[0] == 0
+    assert pathlib.Path("back").read_bytes() == noise(999)
