@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import struct
 import subprocess
 import threading
 
@@ -193,3 +194,15 @@ def test_the_output_is_on_the_disk_before_it_replaces_a_file(path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda f: synced.append((os.fstat(f)[6], path.read_bytes())))
     write(path)
     assert synced == [(3, b"old")]
+
+
+def test_replacing_keeps_an_access_list(path):
+    entries = (1, 6, -1), (2, 4, 1234), (4, 0, -1), (16, 4, -1), (32, 0, -1)  # one more reader
+    name = "system.posix_acl_access"
+    try:
+        os.setxattr(path, name, b"\2\0\0\0" + b"".join(struct.pack("<HHi", *e) for e in entries))
+    except (AttributeError, OSError):
+        pytest.skip("this file system has no access lists")
+    before = os.getxattr(path, name)
+    write(path)
+    assert os.getxattr(path, name) == before
