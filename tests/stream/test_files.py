@@ -12,6 +12,7 @@ from constrained import DamagedError, ParameterError, TruncatedError
 from constrained.stream.wire import Layout
 
 from ..helpers import codec, noise
+from .pieces import pieces
 
 CODE, DATA = codec("binary(eps=4)", 64), noise(20_000)
 
@@ -162,12 +163,12 @@ def test_a_whence_that_means_nothing(whence):
 
 
 def test_a_seek_does_not_leap_into_a_later_stream():
-    first, second = (
-        constrained.encode(d, CODE, raw=True, chunk_size=99) for d in (DATA[:700], DATA)
-    )
-    with constrained.open(io.BytesIO(first + second), "rb", CODE) as file:
-        for offset in range(300, 9000, 500):
-            assert file.seek(offset) == offset and file.read(9) == (DATA[:700] + DATA)[offset:][:9]
+    _, _, size = pieces(DATA, CODE)
+    parts = DATA[: 5 * size], DATA  # so that the second one's chunks lie where the first's would
+    blob = b"".join(constrained.encode(part, CODE, raw=True, chunk_size=100) for part in parts)
+    with constrained.open(io.BytesIO(blob), "rb", CODE) as file:
+        assert file.seek(0, os.SEEK_END) == 5 * size + len(DATA)
+        assert file.seek(9000) == 9000 and file.read() == b"".join(parts)[9000:]
 
 
 @pytest.mark.parametrize("mode, message", [("wb", b"one"), ("wt", "one"), ("ab", b"one")])

@@ -139,7 +139,7 @@ def test_a_stray_head_in_noise_is_not_believed():
     "code",
     [
         codec(constrained.Predicate(lambda word: True), 64),
-        codec("runs(7)", 20, alphabet="012", method="shape"),
+        codec("runs(7)", 14, alphabet="012", method="shape"),
     ],
     ids=["every word", "most words"],
 )

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import constrained
 from constrained import DamagedError, Decoder
 from constrained.codec.packed import PackedCodec
+from constrained.stream import search
 from constrained.stream.chunk import encode_chunk
 from constrained.stream.head import BEFORE_FIRST
 from constrained.stream.wire import Layout
@@ -108,13 +109,13 @@ def test_a_cut_chunk_does_not_hold_up_a_message_that_others_follow():
     assert Decoder(CODE, resync=True).feed(parts[0][:640] + parts[1] + parts[2][:3200]) == b"next"
 
 
-@pytest.mark.parametrize("lead", [0, 9, 40])
+@pytest.mark.parametrize("lead", [0, 9, 150])
 def test_a_small_chunk_between_two_slips_that_cancel(lead):
     """Words out of step with it are codewords by chance, so a run may seem to cross it."""
     code = codec("binary(alpha=0.84)", 256)
     for seed in range(12):
-        _, (first, small, third, end) = sent([noise(1999), b"!", noise(1999, seed)], code, raw=True)
-        blob = first[: 32 * lead] + b"x" + small + third[1:] + end
+        _, (first, small, third, end) = sent([noise(5000, seed), b"!", noise(1999)], code, raw=True)
+        blob = first[32 : 32 * lead] + b"x" + small + third[1:] + end
         assert resync(blob, code)[0] == b"!"
 
 
@@ -206,6 +207,12 @@ def test_the_work_is_linear(work, make):
         assert resync(blob, sizes=[1500])[0] == b""
         totals.append(sum(work))
     assert totals[1] < 6 * totals[0]
+
+
+def test_chunks_that_overlap_are_not_each_decoded(monkeypatch):
+    sizes, decode = [], search.decode_chunk
+    monkeypatch.setattr(search, "decode_chunk", lambda *a: sizes.append(len(a[2])) or decode(*a))
+    assert resync(forged_heads(2000))[0] == b"" and 0 < sum(sizes) <= 2000
 
 
 @pytest.mark.parametrize("damage", ["joined", "flipped", "slipped"])

@@ -137,10 +137,9 @@ def test_bytes_between_two_chunks_lose_nothing(edge, added):
 
 
 def test_the_chunk_after_a_long_damaged_one_is_not_passed_over():
-    header, parts, size = pieces(data := noise(3000), CODE, chunk_size=700)
-    parts[1] = parts[1][:63]  # so a later chunk lies nearer to where this one claims to end
-    output, result = salvage(header + b"".join(parts))
-    assert result.lost == [(size, 2 * size)] and output[2 * size :] == data[2 * size :]
+    header, (long, small, *rest) = sent([DATA * 2, b"small", b"third"], CODE)
+    cut = long[: -len(small)]  # so the third chunk lies just where this one claims to end
+    assert salvage(header + cut + small + b"".join(rest))[0] == bytes(960) + b"smallthird"
 
 
 @pytest.mark.parametrize("format", ["packed", "text"])
