@@ -164,10 +164,10 @@ def test_a_whence_that_means_nothing(whence):
 
 def test_a_seek_does_not_leap_into_a_later_stream():
     _, _, size = pieces(DATA, CODE)
-    parts = DATA[: 5 * size], DATA  # so that the second one's chunks lie where the first's would
+    parts = DATA[: 5 * size - 1], DATA  # so the second one's chunks lie where the first's would
     blob = b"".join(constrained.encode(part, CODE, raw=True, chunk_size=100) for part in parts)
     with constrained.open(io.BytesIO(blob), "rb", CODE) as file:
-        assert file.seek(0, os.SEEK_END) == 5 * size + len(DATA)
+        assert file.seek(0, os.SEEK_END) == 5 * size - 1 + len(DATA)
         assert file.seek(9000) == 9000 and file.read() == b"".join(parts)[9000:]
 
 

@@ -109,14 +109,16 @@ def test_a_cut_chunk_does_not_hold_up_a_message_that_others_follow():
     assert Decoder(CODE, resync=True).feed(parts[0][:640] + parts[1] + parts[2][:3200]) == b"next"
 
 
-@pytest.mark.parametrize("lead", [0, 9, 150])
-def test_a_small_chunk_between_two_slips_that_cancel(lead):
+@pytest.mark.parametrize(
+    "kept", [slice(0), slice(9 * 32), slice(None), slice(32, 150 * 32)], ids=str
+)
+def test_a_small_chunk_after_a_slip(kept):
     """Words out of step with it are codewords by chance, so a run may seem to cross it."""
     code = codec("binary(alpha=0.84)", 256)
     for seed in range(12):
-        _, (first, small, third, end) = sent([noise(5000, seed), b"!", noise(1999)], code, raw=True)
-        blob = first[32 : 32 * lead] + b"x" + small + third[1:] + end
-        assert resync(blob, code)[0] == b"!"
+        _, (first, small, third, _) = sent([noise(5000, seed), b"!", noise(1999)], code, raw=True)
+        after = b"" if kept.start else third[1:]  # this slip puts the run back in step
+        assert resync(first[:-32][kept] + b"x" + small + after + noise(999), code)[0] == b"!"
 
 
 @pytest.mark.parametrize(
