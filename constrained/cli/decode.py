@@ -65,6 +65,8 @@ def run(options: argparse.Namespace) -> int:
         )
     inputs = options.inputs or ["-"]
     if options.output:
+        if options.salvage and len(inputs) > 1:
+            raise ParameterError("--salvage takes one input at a time")
         return _decode(options, inputs, options.output)
     outputs = [_output_for(name) for name in inputs]
     return max(_decode(options, [name], out) for name, out in zip(inputs, outputs, strict=True))
@@ -90,13 +92,11 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
         first, inputs = opening[-1], itertools.chain(opening, sources)
         reads, expected = first.holds_reads, first.expected
         output = stack.enter_context(target(output_name, names, options.force, True, options.live))
-        if not reads:
-            if not options.salvage:
-                named = zip(names, inputs, strict=True)
-                return max(_streams(options, *each, expected, output) for each in named)
-            if len(names) > 1:
-                raise ParameterError("--salvage takes one input at a time")
+        if options.salvage:
             return _salvage(first, output)
+        if not reads:
+            named = zip(names, inputs, strict=True)
+            return max(_streams(options, *each, expected, output) for each in named)
         with Budget(options.max_memory).charged("the pool"):
             summary = pools.read(options, (each.content for each in inputs), output, expected.codec)
     if not options.quiet:

@@ -187,3 +187,10 @@ def test_a_private_folder_gives_a_private_output(cli):
     os.mkdir("run", 0o700)
     cli("encode", "a", "-c", DNA, "-n", 100, "-o", "run/pool.fa")
     assert cli("decode", "run", "-o", "b")[0] == 0 and file("b").stat().st_mode & 0o777 == 0o600
+
+
+def test_dna_that_is_damaged_at_its_start_is_salvaged_as_a_stream(cli):
+    cli("encode", "a", "-c", DNA, "--format", "text", "--raw", "--chunk-size", 3000)
+    file("a.cst").write_bytes(file("a.cst").read_bytes()[5:])
+    assert cli("decode", "a.cst", "-c", DNA, "--salvage", "-o", "b")[0] == 1
+    assert file("b").read_bytes()[3100:] == DATA[3100:]
