@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from constrained import Automaton, Codec, Counting, Memoryless
+from constrained import Automaton, Codec, Constraint, Counting, Memoryless, PluginError, Rule
 from constrained.bits._symbols import pack, unpack
 from constrained.codec.codec import core_of
 from constrained.codec.packed import PackedCodec
@@ -124,3 +124,53 @@ def test_packed_rows_give_the_same_code_over_all_words(spec, n, options):
     assert np.array_equal(rows, pack(messages[good], packed.digit_bits, packed.width))
     packed.encode(rows)
     assert np.array_equal(unpack(rows, packed.symbol_bits, n), words[good])
+
+
+def test_a_point_just_below_an_edge_is_not_guessed_past_it():
+    """The edge is one of the evenly spaced points, and a float cannot tell the two apart."""
+    coder = coder_of(Memoryless([1, 1], [4, 4]), 8, 2)
+    assert coder.words_at(np.array([[0] + [1] * 62], np.uint8), 2).tolist() == [[0] + [1] * 7]
+
+
+class Loose(Constraint):
+    """Its automaton accepts words that end in 1, which its test does not."""
+
+    def rule(self, n, alphabet):
+        automaton = Automaton(0, lambda last, symbol: None if last and symbol else symbol)
+        return Rule(lambda words: words[:, -1] == 0, automaton=automaton)
+
+
+def test_packed_words_do_not_escape_a_plugins_own_test():
+    packed = PackedCodec(Codec(Loose(), 8, alphabet="01", method="shape"))
+    with pytest.raises(PluginError, match="accepts the invalid word"):
+        packed.encode(np.arange(0, 256, 8, dtype=np.uint8)[:, None].copy())
+    good = packed.decode(np.arange(256, dtype=np.uint8)[:, None].copy())
+    assert good[::2].any() and not good[1::2].any()
+
+
+def test_a_word_whose_digits_run_past_the_end_does_not_fit():
+    model = Single(3)
+    kernel = coder_of(Memoryless(model.weights, [0, 0, 9]), 9, 3).kernel
+    words = np.array(list(itertools.product(range(3), repeat=9)), np.uint8)[::13].copy()
+    for length in 10, 23, 47:
+        bodies = np.empty((len(words), length), np.uint8)
+        fits = kernel.compress(words, bodies, numbers(len(words)), 2, length, 0, 1)[1]
+        for word, body, fit in zip(words.tolist(), bodies.tolist(), fits, strict=True):
+            shortest = plain.compress(model, word, 2, 90)
+            assert fit == (1 not in shortest[length:])
+            assert not fit or body == shortest[:length]
+
+
+def test_a_digit_far_past_the_word_is_not_exact():
+    kernel = coder_of(Memoryless([1, 1], [4, 4]), 8, 2).kernel
+    bodies, words = np.zeros((2, 200), np.uint8), np.empty((2, 8), np.uint8)
+    bodies[:, 3], bodies[1, -1] = 1, 1
+    exact = kernel.expand(bodies, words, numbers(2), 2, 200, 0, 1, 0 * numbers(2))
+    assert exact.tolist() == [True, False]
+
+
+def test_a_point_that_is_nearly_a_short_one_does_not_fit():
+    """Under a fair coin a word is its own digits. These would carry into the last that fits."""
+    kernel = coder_of(Memoryless([1, 1], [24, 24]), 48, 2).kernel
+    word = np.array([[0] * 23 + [1] * 25], np.uint8)
+    assert not kernel.compress(word, word.copy(), numbers(1), 2, 23, 0, 1)[1][0]
