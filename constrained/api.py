@@ -201,6 +201,7 @@ class Input:
         if self._is_pool and self._is_stream:
             raise ParameterError("a folder or a pool is no stream: raw and resync do not apply")
         self.content: Any = file
+        self._seekable = seekable(file)
         self.compressed = self.empty = False
         if not _is_folder(file):
             self.content = outer = Content(file, 1)
@@ -272,7 +273,7 @@ class Input:
             pass
 
     def _may_wait(self) -> bool:
-        return not seekable(self._file) and (self.compressed or not has_more(self._file))
+        return not self._seekable and (self.compressed or not has_more(self._file))
 
     @functools.cached_property
     def _start(self) -> bytes:

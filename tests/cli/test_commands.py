@@ -194,3 +194,12 @@ def test_dna_that_is_damaged_at_its_start_is_salvaged_as_a_stream(cli):
     file("a.cst").write_bytes(file("a.cst").read_bytes()[5:])
     assert cli("decode", "a.cst", "-c", DNA, "--salvage", "-o", "b")[0] == 1
     assert file("b").read_bytes()[3100:] == DATA[3100:]
+
+
+@pytest.mark.parametrize(
+    "flags", [[], ["--salvage"], ["--resync"], ["-c", DNA], ["empty"]], ids=str
+)
+def test_an_empty_input(cli, flags):
+    file("empty").touch()
+    status, _, message = cli("decode", "empty", *flags, "-o", "b")
+    assert status == 1 and message and not file("b").exists()
