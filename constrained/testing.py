@@ -111,7 +111,8 @@ class _Trial:
 
     def __init__(self, constraint: Constraint, n: int, alphabet: str) -> None:
         self.n, self.q, self.alphabet = n, len(alphabet), alphabet
-        self.parts, self.codecs, self.refusal = bind(constraint, n, alphabet), [], ""
+        self.parts, self.refusal = bind(constraint, n, alphabet), ""
+        self.codecs: list[Codec] = []
         self.rejects = False
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
         self.slow = any(map(_takes_long, self.parts))

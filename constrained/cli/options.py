@@ -22,9 +22,9 @@ from .terminal import say
 class _Avoid(argparse.Action):
     """Adds a file to the specs, so that it serves wherever one does. It is read later."""
 
-    def __call__(self, parser: Any, options: Any, path: Any, *_: object, **__: object) -> None:
-        options.constraint = [*(options.constraint or []), pathlib.Path(path)]
-        self.const.required = False
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        namespace.constraint = [*(namespace.constraint or []), pathlib.Path(values)]
+        self.const.required = False  # that is -c
 
 
 def add_codec(parser: argparse.ArgumentParser, required: bool) -> None:

@@ -45,17 +45,23 @@ def _screening_reason(planner: Planner, r: int | None) -> str:
     if not (r or slots.stable):
         r = UNSTABLE
     if (r or 1) >= slots.bits:
-        return f"leaves no room for a message: a word holds {slots.bits} bits, less {r or 1}"
-    share = rate.estimate()
-    numbers = f"{_share(share) if share else '0%'} of words pass"
-    if rate.tried:
-        numbers += f" ({rate.passed:,} of the {rate.tried:,} that were tried)"
+        return f"leaves no room for a message: it needs over {r or 1} bits a word, and has {slots.bits}"
+    numbers = _passing(planner)
     if not r:
         return f"cannot be screened: {numbers}"
     least = least_rate(r, slots.stable)
-    must = "must be shown to" if share >= least else "must"
+    must = "must be shown to" if rate.estimate() >= least else "must"
     spent = "one redundant bit" if r == 1 else f"{r} redundant bits"
     return f"cannot be screened with {spent}: {numbers}, and {_share(least)} {must}"
+
+
+def _passing(planner: Planner) -> str:
+    rate = planner.rate
+    share = rate.estimate() if rate.slots.bits else 0
+    numbers = f"{_share(share) if share else '0%'} of words pass"
+    if rate.tried:
+        numbers += f" ({rate.passed:,} of the {rate.tried:,} that were tried)"
+    return numbers
 
 
 def _screening_ways_out(planner: Planner, redundancy: int | None) -> Iterator[str]:
@@ -92,6 +98,8 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
         if len(planner.parts) > 1:
             return "allows no word at all: the constraints contradict each other", InfeasibleError
         return "allows no word at all", InfeasibleError
+    if any(count.low > count.high for part in planner.parts for count in part.counts):
+        return "allows no word at all", InfeasibleError
     if method == "shape":
         if planner.obstacle:
             return too_large, LimitError
@@ -102,6 +110,8 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
         return f"cannot be iterated: {name} gives a test, but no case or automaton", InfeasibleError
     if (r or 1) >= n:
         return "leaves no room for a message", InfeasibleError
+    if not (method or r or valid):  # so screening was tried too
+        too_large += f"; {_passing(planner)}, too few to screen"
     totals = [sum(needs(groups), Fraction()) for groups, _ in planner.offers()]
     if not totals:
         return too_large, LimitError

@@ -298,6 +298,8 @@ def test_an_automaton_too_large_for_a_table_is_screened(monkeypatch):
         ("unique(19)", {"n": 4, "redundancy": 4}, InfeasibleError, r"(?s)no room.*a larger n"),
         ("weight(0, 0.1) & weight(0.9, 1) & unique(19)", {}, InfeasibleError, "too few words"),
         ("symbol(q=4, eps=13)", {"method": "iterate"}, LimitError, "--method screen"),
+        ("symbol(q=8, eps=1)", {}, LimitError, "0% of words pass .* too few to screen"),
+        ("symbol(q=3, eps=0)", {}, InfeasibleError, "no word at all"),
     ],
 )
 def test_refusals(spec, options, error, cause):
