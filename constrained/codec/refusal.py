@@ -45,7 +45,7 @@ def _screening_reason(planner: Planner, r: int | None) -> str:
     if not (r or slots.stable):
         r = UNSTABLE
     if (r or 1) >= slots.bits:
-        return f"leaves no room for a message: it needs over {r or 1} bits a word, and has {slots.bits}"
+        return f"leaves no room for a message: the redundancy is {r or 1} of {slots.bits} bits"
     numbers = _passing(planner)
     if not r:
         return f"cannot be screened: {numbers}"
@@ -57,7 +57,7 @@ def _screening_reason(planner: Planner, r: int | None) -> str:
 
 def _passing(planner: Planner) -> str:
     rate = planner.rate
-    share = rate.estimate() if rate.slots.bits else 0
+    share = rate.estimate() if rate.slots.bits else Fraction(0)
     numbers = f"{_share(share) if share else '0%'} of words pass"
     if rate.tried:
         numbers += f" ({rate.passed:,} of the {rate.tried:,} that were tried)"

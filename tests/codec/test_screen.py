@@ -1,5 +1,6 @@
 """Screening equals its plain definition, accepts exactly its codewords, and knows its odds."""
 
+import itertools
 import math
 import random
 import zlib
@@ -23,6 +24,7 @@ from constrained.codec.codec import core_of, restore
 from constrained.codec.exact import shapeable
 from constrained.codec.packed import PackedCodec
 from constrained.codec.rate import least_rate
+from constrained.codec.slots import Slots
 from constrained.constraints.part import bind
 from constrained.constraints.spec import parse
 
@@ -305,3 +307,31 @@ def test_an_automaton_too_large_for_a_table_is_screened(monkeypatch):
 def test_refusals(spec, options, error, cause):
     with pytest.raises(error, match=cause):
         Codec(spec, **{"n": 1024} | options)
+
+
+def test_counts_that_pass_too_few_words_write_none():
+    forced = restore(parse("symbol(q=4, eps=13)"), 1024, "0123", "screen", 1)
+    with pytest.raises(PluginError, match="too few words"):
+        forced.encode(messages_for(forced, 50))
+
+
+def test_a_composition_must_satisfy_the_other_counts():
+    assert Codec("proportions(1, 1, 1, 1) & gc(0.5, 0.6)", 400).method == "shape"
+    with pytest.raises(LimitError, match="0% of words pass"):
+        Codec("proportions(1, 1, 1, 1) & gc(0.6, 0.7)", 400)
+
+
+def test_a_lucky_sample_does_not_decide():
+    """The first 20 slots pass, and then two in five."""
+    asked = itertools.count()
+    test = Predicate(lambda word: (k := next(asked)) % 5 < 2 or k < 20, stable=True)
+    assert Codec(test, 100).redundancy == 2
+
+
+def test_a_word_that_is_no_codeword_is_refused_within_one_lap(monkeypatch):
+    valid = np.random.default_rng(0).permutation(256) < 129
+    code, walked = Codec(from_table(valid), 8), []
+    words = Slots.words
+    monkeypatch.setattr(Slots, "words", lambda *a: walked.append(len(a[1])) or words(*a))
+    assert code.try_decode(all_words(2, 8))[1].sum() == 128
+    assert sum(walked) < 10_000
