@@ -117,7 +117,7 @@ def test_a_seek_decodes_only_what_it_needs(monkeypatch):
     blob[5000:50_000] = bytes(45_000)
     decoded, decode = [], Layout.decode
     monkeypatch.setattr(
-        Layout, "decode", lambda s, wire, n: decoded.append(len(wire)) or decode(s, wire, n)
+        Layout, "decode", lambda *a, **k: decoded.append(len(a[1])) or decode(*a, **k)
     )
     with constrained.open(io.BytesIO(blob)) as file:
         file.seek(80_000)

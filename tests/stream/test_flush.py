@@ -168,7 +168,7 @@ def test_a_second_seek_does_not_read_every_head_again(monkeypatch):
     with constrained.open(io.BytesIO(header + b"".join(parts))) as file:
         assert file.seek(0, io.SEEK_END) == 200_000
         calls, decode = itertools.count(), Layout.decode
-        monkeypatch.setattr(Layout, "decode", lambda *a: (next(calls), decode(*a))[1])
+        monkeypatch.setattr(Layout, "decode", lambda *a, **k: (next(calls), decode(*a, **k))[1])
         file.seek(150_000)
         assert file.read(1000) == noise(1000) and next(calls) < 25
 
