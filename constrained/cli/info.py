@@ -2,6 +2,7 @@
 
 constrained info -c "binary(eps=11)" -n 1024
 constrained info -c "gc(0.45, 0.55)" -c "runs(3)" --json
+constrained info -c "gc(0.45, 0.55) & runs(3)" -n 150 --size 50000 --repair 0.07
 """
 
 import argparse
@@ -9,6 +10,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from ..errors import ParameterError
+from . import pools
+from .files import size
 from .options import add_codec, codec_of, sampling
 from .terminal import show
 
@@ -21,13 +25,20 @@ BASES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--size", type=size, metavar="BYTES", help="plan a pool for such a file")
+    pools.add_amount(parser)
     add_codec(parser, required=True)
 
 
 def run(options: argparse.Namespace) -> int:
-    codec = codec_of(options)
+    planned = options.size is not None
+    if pools.amount(options) and not planned:
+        raise ParameterError("--repair, --oligos and --primers plan a pool, so they need --size")
+    codec = codec_of(options, dna=planned)
     with sampling(options):
         info = codec.info()
+    if planned:
+        info["pool"] = pools.planned(options, codec)
     if options.json:
         show(json.dumps(info, indent=2))
         return 0
@@ -57,6 +68,12 @@ def _rows(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         shares = f"needs {case['need']:.3%} of all words and owns {case['owns']:.3%}"
         yield f"case {number}", f"{case['model']} model for {case['constraint']}"
         yield "", f"{shares}, by {_markers(case)}"
+    if pool := info.get("pool"):
+        yield "file", f"{pool['size']:,} bytes"
+        yield "oligos", f"{pool['oligos']:,} of {pool['length']} nt"
+        yield "bases", f"{pool['bases']:,}"
+        yield "density", f"{pool['density']:.3f} net bits a nucleotide"
+        yield "survives", f"the random loss of {pool['survives']:.1%} of the oligos"
 
 
 def _screening(info: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import IO, TYPE_CHECKING, Any
 
+import attrs
+
 from ..codec.codec import Codec
 from ..constraints import values
 from ..errors import ParameterError
@@ -47,6 +49,14 @@ def refuse_order(options: argparse.Namespace) -> None:
             "--repair, --oligos, --primers and --name are for a pool: "
             "add --format fasta, csv, tsv or xlsx"
         )
+
+
+def planned(options: argparse.Namespace, codec: Codec) -> dict[str, Any]:
+    """The summary of the pool for a file of the size given, and its bases."""
+    from ..pool.writer import foresee
+
+    summary = foresee(options.size, codec, **amount(options))
+    return attrs.asdict(summary) | {"bases": summary.oligos * summary.length}
 
 
 def write(

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import limits
 from ..bits.arrays import Flags, Numbers, Packed
 from ._erasure import Field
 from .layout import GUESSES, Found, runners_up
@@ -58,6 +59,7 @@ def wrong_rows(source: int, numbers: Numbers, rows: Packed, bits: int) -> Flags 
 
 def solutions(source: int, span: int, bits: int, found: Found) -> Iterator[Packed]:
     """What the `span` rows of a block may be, likeliest first."""
+    limits.claim(passing=12 * span * found.payloads.shape[1])
     found, leaders, rivals = found.ranked()
 
     def solved(chosen: Numbers) -> Packed:

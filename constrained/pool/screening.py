@@ -47,7 +47,7 @@ class Screening:
                 else:
                     before, after = left[max(0, len(left) - span + 1) :], right[: span - 1]
                 self._tests.append((before, bound(len(before) + codec.n + len(after)), after))
-        self._tests.sort(key=lambda test: bool(test[1].own_test))
+        self._tests.sort(key=lambda test: test[1].slow)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _rebuilt, self._arguments
@@ -66,7 +66,7 @@ class Screening:
 
     def spread(self, messages: Packed, workers: Workers) -> Iterator[tuple[Flags, Packed]]:
         """The same, a batch at a time, on the workers."""
-        slow = any(part.own_test for _, part, _ in self._tests)
+        slow = any(part.slow for _, part, _ in self._tests)
         size = max(1, BATCH // self.inner.n)
         if slow:
             size = min(size, len(messages) // 32 + 1)

@@ -15,6 +15,13 @@ from constrained.bits.machine cimport *
 
 cdef enum:
     PLAIN = 63  # the quality of a base that came with none
+    # Counts and rates of errors are laid out alike:
+    WRONG = 0  # for each quality
+    CHANGED = 64  # for each way to be wrong: the XOR of the two symbols
+    DELETED = 68  # for each distance from the word's nearer end, and last for all the rest
+    NEAR = 15
+    INSERTED = 84
+    RATES = 85
 
 
 cdef Py_ssize_t longest_of(const u8[::1] data, const i64[::1] edges) except -1:

@@ -89,6 +89,10 @@ cdef inline Py_ssize_t after(i32 step) noexcept nogil:
     return (step >> 1) + (~step & 1)
 
 
+cdef inline Py_ssize_t nearness(Py_ssize_t at, Py_ssize_t size) noexcept nogil:
+    return max(0, min(at, size - 1 - at, <Py_ssize_t>NEAR))
+
+
 def distances(const u8[::1] pattern, const u8[::1] data, const i64[::1] edges):
     """Return the edits that it takes to find the pattern in each read."""
     longest_of(data, edges)
@@ -108,8 +112,8 @@ def distances(const u8[::1] pattern, const u8[::1] data, const i64[::1] edges):
 def compare(const u8[:, ::1] words, const u8[::1] data, const i64[::1] edges):
     """Align each read with its word, which is on the read's strand.
 
-    Return where the word starts and stops in each, and the counts of: the bases of each quality,
-    the wrong ones of each quality, deletions, and insertions.
+    Return where the word starts and stops in each read, the count of each kind of error, and how
+    many chances it had.
     """
     cdef Py_ssize_t longest = longest_of(data, edges), n = words.shape[1], read, i
     require(words.shape[0] == edges.shape[0] - 1 and n > 0)
@@ -117,9 +121,11 @@ def compare(const u8[:, ::1] words, const u8[::1] data, const i64[::1] edges):
     cdef Aligner aligner
     make_aligner(&aligner, arena, n, longest)
     cdef i32 *path = <i32 *>arena.take(4 * (n + 1))
-    all_ends, all_counts = np.empty(2 * words.shape[0], np.int64), np.zeros(130, np.int64)
+    all_ends, all_counts = np.empty(2 * words.shape[0], np.int64), np.zeros(2 * RATES, np.int64)
     cdef i64[::1] ends = all_ends, counts = all_counts
+    cdef i64 *chances = &counts[RATES]
     cdef const u8 *text
+    cdef u8 base
     with nogil:
         for read in range(words.shape[0]):
             text = &data[edges[read]]
@@ -127,10 +133,12 @@ def compare(const u8[:, ::1] words, const u8[::1] data, const i64[::1] edges):
             trace(&aligner, text, edges[read + 1] - edges[read], path)
             ends[2 * read], ends[2 * read + 1] = path[0] >> 1, path[n] >> 1
             for i in range(n):
-                counts[129] += (path[i + 1] >> 1) - after(path[i])
-                if path[i] & 1:
-                    counts[128] += 1
-                else:
-                    counts[text[path[i] >> 1] >> 2] += 1
-                    counts[64 + (text[path[i] >> 1] >> 2)] += not matches(text[path[i] >> 1], words[read, i])
-    return all_ends.reshape(-1, 2), all_counts
+                counts[INSERTED] += (path[i + 1] >> 1) - after(path[i])
+                counts[DELETED + nearness(i, n)] += path[i] & 1
+                chances[DELETED + nearness(i, n)] += 1
+                base = 0 if path[i] & 1 else text[path[i] >> 1]
+                if base > 3:
+                    counts[WRONG + (base >> 2)] += not matches(base, words[read, i])
+                    chances[WRONG + (base >> 2)] += 1
+                    counts[CHANGED + ((base ^ words[read, i]) & 3)] += 1
+    return all_ends.reshape(-1, 2), all_counts[:RATES], all_counts[RATES:]

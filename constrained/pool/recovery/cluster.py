@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from ... import limits
 from ._loops import assign
 from .reads import Read, joined
 
@@ -42,6 +43,7 @@ def clustered(
     usual = np.median([len(read.bases) for read in reads]) if reads else 0
     reads = sorted(reads, key=lambda read: (-read.copies, abs(len(read.bases) - usual)))
     centres = [*known, *drafts, *(read.bases for read in reads)]
+    limits.claim(passing=(3 + 12 // stride) * sum(map(len, centres)))
     found = assign(*joined(centres), len(known), k, stride, n)[len(known) + len(drafts) :]
     members: dict[int, list[tuple[Read, int]]] = {}
     absorbed = []

@@ -17,14 +17,14 @@ cdef double OUTLIER = 1e-5  # the chance that a read is no witness at all
 
 
 cdef class Consensus:
-    """Holds one cluster at a time. `rates` are the chances of a wrong base at each quality, of a
-    deletion and of an insertion. `flanks`, if known, are the odds of what lies around a word."""
+    """Holds one cluster at a time. `rates` are the chances of each kind of error. `flanks`, if
+    known, are the odds of what lies around a word."""
 
     cdef Arena arena
     cdef Aligner aligner
     cdef const u8[::1] data, turned
     cdef const i64[::1] edges, groups
-    cdef float rates[66]
+    cdef float rates[RATES]
     cdef float flanks[2][2][FLANK][5]  # by side, strand, distance and base; 4 is the read's end
     cdef bint flanked
     cdef Py_ssize_t n, room, stride, size, count
@@ -45,7 +45,7 @@ cdef class Consensus:
         cdef Py_ssize_t most = longest_of(self.turned, self.groups)
         require(self.turned.shape[0] == self.edges.shape[0] - 1 and most <= 60 and n > 0)
         cdef const float[::1] numbers = rates
-        require(numbers.shape[0] == 66)
+        require(numbers.shape[0] == RATES)
         memcpy(self.rates, &numbers[0], sizeof(self.rates))
         self.flanked = flanks is not None
         if self.flanked:
@@ -177,7 +177,7 @@ cdef class Consensus:
         """Fill `gains` with the ratio by which each edit would change the likelihood."""
         cdef Py_ssize_t read, i, at, base
         cdef const u8 *text
-        cdef float wrong, kept = 4 * (1 - self.rates[64] - self.rates[65])
+        cdef float wrong, chance, kept = 4 * (1 - self.rates[DELETED + NEAR] - self.rates[INSERTED])
         set_pattern(&self.aligner, self.draft, self.size)
         for i in range(EDITS * (self.size + 1)):
             self.gains[i] = 1
@@ -188,13 +188,15 @@ cdef class Consensus:
                 self.lows[i] = min((self.path[i] >> 1) - BAND // 2, self.lows[i - 1] + 4)
             memset(self.emissions, 0, 16 * self.stride)
             for at in range(self.lengths[read]):
-                wrong = self.rates[text[at] >> 2]
+                wrong = self.rates[WRONG + (text[at] >> 2)]
                 for base in range(4):
-                    self.emissions[base * self.stride + PAD + at] = kept * wrong / 3
-                self.emissions[(text[at] & 3) * self.stride + PAD + at] = kept * (1 - wrong)
+                    chance = wrong * self.rates[CHANGED + base] if base else 1 - wrong
+                    self.emissions[(base ^ text[at] & 3) * self.stride + PAD + at] = kept * (
+                        chance if text[at] > 3 else 0.25
+                    )
             sweep(
                 self.draft, self.size, self.lows, self.emissions + PAD, self.stride,
-                self.ends + 2 * read * self.stride + PAD, self.rates[64], self.rates[65],
+                self.ends + 2 * read * self.stride + PAD, self.rates + DELETED, self.rates[INSERTED],
                 self.forward + BAND // 2, self.gains,
             )
 
@@ -224,9 +226,13 @@ cdef class Consensus:
         return changed
 
     cdef Py_ssize_t edited(self, const i32 *chosen, u8 *target) noexcept nogil:
-        cdef Py_ssize_t length = 0, i
+        cdef Py_ssize_t length = 0, further, i
         for i in range(self.size + 1):
-            if 0 <= chosen[i] < DELETE:
+            further = chosen[i] >> 4
+            while further > 1:
+                target[length], further = further & 3 | PLAIN << 2, further >> 2
+                length += 1
+            if 0 <= chosen[i] != DELETE:
                 target[length] = chosen[i] & 3 | PLAIN << 2
                 length += 1
             if i < self.size and (chosen[i] < 0 or growth(chosen[i]) > 0):
@@ -268,7 +274,9 @@ cdef class Consensus:
 
 
 cdef inline int growth(int edit) noexcept nogil:
-    return -1 if edit == DELETE else edit >= 4
+    if edit == DELETE:
+        return -1
+    return (edit >= 4) + (edit >> 6 > 0) + (edit >> 8 > 0) + (edit >> 10 > 0)
 
 
 cdef inline float total(const float *values) noexcept nogil:
@@ -310,7 +318,7 @@ cdef inline void cross(
 
 cdef wide sweep(
     const u8 *draft, Py_ssize_t size, const i32 *lows, const float *emissions, Py_ssize_t stride,
-    const float *ends, float deleted, float inserted, float *forward, double *gains,
+    const float *ends, const float *deletions, float inserted, float *forward, double *gains,
 ) noexcept nogil:
     """One read, forward and then backward. A bare row is one without its insertions."""
     cdef float rows[3][ROW]
@@ -321,12 +329,13 @@ cdef wide sweep(
     cdef float *row
     cdef const float *last
     cdef const float *emitted
-    cdef float now
+    cdef float now, deleted
     cdef Py_ssize_t i, shift
     cdef int k
     memset(rows, 0, sizeof(rows))
     for i in range(size + 1):
         if i:
+            deleted = deletions[nearness(i - 1, size)]
             last = forward + (i - 1) * ROW + lows[i] - lows[i - 1]
             emitted = emissions + (draft[i - 1] & 3) * stride + lows[i]
             for k in range(BAND):
@@ -339,7 +348,7 @@ cdef wide sweep(
         for k in range(BAND):
             row[k] = bare[k] + inserted * (bare[k - 1] + inserted * bare[k - 2])
     for i in range(size, -1, -1):
-        row = forward + i * ROW
+        row, deleted = forward + i * ROW, deletions[nearness(i, size)]
         if i < size:
             shift = lows[i + 1] - lows[i]
             cross(odds, row, backward - shift, emissions + lows[i], stride, deleted)

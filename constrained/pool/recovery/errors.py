@@ -5,18 +5,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...bits.arrays import Numbers
 from ._loops import compare
 from .reads import PLAIN, joined, turned
 
 FLANK = 12  # bases on either side of a word that help to place it
 SAMPLES = 1 << 11
 GUESS = 0.02  # the rate of each kind of error, until some have been seen
+LEAN = 200  # bases that a guess is worth
+WRONG, CHANGED, DELETED, INSERTED = slice(0, 64), slice(65, 68), slice(68, 84), slice(84, 85)
+RATES = 85  # in the order that the compiled loops give
 Sample = tuple[bytes, bytes, int]  # a word, a read of it, and the strand that the read is from
 
 
 class Model(NamedTuple):
-    """The chances of a wrong base at each quality, of a deletion and of an insertion. Then the
-    odds of each base, and of the read's end, at each distance from a word."""
+    """The chances of each kind of error. Then the odds of each base, and of the read's end, at
+    each distance from a word."""
 
     rates: NDArray[np.float32]
     flanks: NDArray[np.float32] | None
@@ -50,31 +54,42 @@ class Errors:
             return self._learned
         around = np.zeros((2, 2, FLANK, 5))
         _tally(self.exact, around)
-        counts = _tally(self.noisy, around)
+        counts, chances = _tally(self.noisy, around)
+        errors = np.array([counts[kind].sum() for kind in (WRONG, DELETED, INSERTED)])
+        seen = errors / max(chances[DELETED].sum(), 1)
         if not self.noisy:
-            counts = _tally(self._rough, around.copy())
-        bases, wrong, gaps = counts[:64], counts[64:128], counts[128:]
-        total, errors = bases.sum() + gaps[0], np.array([wrong[1:].sum(), *gaps])
-        overall = (errors + 200 * GUESS) / (total + 200)
-        stated = 10 ** (-np.arange(64) / 10) + overall[0] / 4
-        stated[PLAIN] = overall[0]
-        by_quality = np.minimum((wrong + 50 * stated) / (bases + 50), 0.75)
-        by_quality[0] = 0.75
-        rates = np.array([*by_quality, *np.minimum(overall[1:], 0.3)], np.float32)
+            counts, chances = _tally(self._rough, around.copy())
         around += [2, 2, 2, 2, 0.5]
         odds = around / around.sum(axis=3, keepdims=True) * [4, 4, 4, 4, 1]
         flanks = odds.astype(np.float32).ravel() if size >= 8 else None
-        self._learned = size, Model(rates, flanks), errors / max(total, 1)
+        self._learned = size, Model(_rates(counts, chances), flanks), seen
         return self._learned
 
 
-def _tally(samples: list[Sample], around: NDArray[np.float64]) -> NDArray[np.int64]:
+def _rates(counts: Numbers, chances: Numbers) -> NDArray[np.float32]:
+    """Where there is little to go on, each rate leans on that of its whole kind."""
+    rates, bases = np.zeros(RATES), chances[DELETED].sum()
+    wrong, deleted, inserted = (
+        (counts[kind].sum() + LEAN * GUESS) / (bases + LEAN) for kind in (WRONG, DELETED, INSERTED)
+    )
+    stated = 10 ** (-np.arange(64) / 10) + wrong / 4
+    stated[PLAIN] = wrong
+    rates[WRONG] = np.minimum((counts[WRONG] + LEAN * stated) / (chances[WRONG] + LEAN), 0.75)
+    changes = counts[CHANGED] + LEAN / 10
+    rates[CHANGED] = changes / changes.sum()
+    share = np.minimum((counts[DELETED] + LEAN * deleted) / (chances[DELETED] + LEAN), 0.3)
+    rates[DELETED] = share * (1 - share[-1]) / (1 - share)
+    rates[INSERTED] = min(inserted, 0.3)
+    return rates.astype(np.float32)
+
+
+def _tally(samples: list[Sample], around: NDArray[np.float64]) -> tuple[Numbers, Numbers]:
     """Count what lies around each word in its read, and return the counts of the errors."""
     if not samples:
-        return np.zeros(130, np.int64)
+        return np.zeros(RATES, np.int64), np.zeros(RATES, np.int64)
     words = b"".join(turned(word) if strand else word for word, _, strand in samples)
     data, edges = joined([read for _, read, _ in samples])
-    ends, counts = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)
+    ends, counts, chances = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)
     bases, strands = np.frombuffer(data, np.uint8), np.array([s for _, _, s in samples], np.int64)
     steps, lengths = np.arange(FLANK, dtype=np.int64), np.diff(edges)[:, None]
     for side, places in enumerate([ends[:, :1] - 1 - steps, ends[:, 1:] + steps]):
@@ -84,4 +99,4 @@ def _tally(samples: list[Sample], around: NDArray[np.float64]) -> NDArray[np.int
         np.add.at(
             around[side], (strands[rows], columns, np.where(end, 4, found & 3)[rows, columns]), 1
         )
-    return counts
+    return counts, chances

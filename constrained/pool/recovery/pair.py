@@ -8,6 +8,7 @@ import collections
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._loops import merge, overlaps
 from .reads import coded, joined
@@ -63,7 +64,7 @@ class Mates:
             ]
         return result
 
-    def _usual(self, scores: np.ndarray) -> int:
+    def _usual(self, scores: NDArray[np.float32]) -> int:
         sums = np.clip(scores, -2, 20).sum(axis=0, dtype=np.float64)
         size = max(len(sums), len(self._scores))
         self._scores = sum(

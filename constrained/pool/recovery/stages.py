@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ...bits._symbols import unpack
+from ...bits.arrays import Packed
 from ...files.workers import Workers
 from ...sequences.reader import Record
 from ..assembly import Assembly
-from ..layout import Progress
-from ..tube import CONSENSUS, EXACT, GUESSED, SURE, Claims, Pool, Tube, labels
+from ..layout import Odds, Progress
+from ..tube import CONSENSUS, EXACT, GUESSED, OLD, SURE, Claims, Pool, Tube, labels
 from .cluster import Cluster, clustered, seed_size
 from .consensus import batches, guessed, refined
 from .errors import Errors
@@ -265,9 +266,9 @@ class Stages:
             some = todo[start : start + step]
             costs = min(cluster.cost for cluster in some), cost
             jobs = ((b, inner, model, pool.colour, costs, heat) for b in batches(some, size))
-            for k, (owners, *found, count) in enumerate(self._workers.map(guessed, jobs)):
+            for k, (owners, messages, chances, count) in enumerate(self._workers.map(guessed, jobs)):
                 self._guesses += count
-                self._accept([some[k * size + at] for at in owners.tolist()], *found, pool, state)
+                self._accept([some[k * size + at] for at in owners.tolist()], messages, chances, pool, state)
             for cluster in some:
                 cluster.cost = cost
             self._progress("guessing", start + len(some), len(todo))
@@ -277,13 +278,13 @@ class Stages:
     def _accept(
         self,
         clusters: list[Cluster],
-        messages: np.ndarray,
-        chances: np.ndarray,
+        messages: Packed,
+        chances: Odds,
         pool: Pool,
         state: Assembly | None,
     ) -> None:
         """An index that a sure oligo has is no place for a guess, and that is a check too."""
-        _, colours, marked = labels(self._tube.inner, messages, old=pool.colour >= 2048)
+        _, colours, marked = labels(self._tube.inner, messages, old=pool.colour >= OLD)
         good, chance = np.ones(len(messages), np.bool_), self._tube.chance(pool.colour)
         if state:
             inside, indices, _ = state.layout.place(self._tube.inner, messages)
