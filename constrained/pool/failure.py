@@ -8,7 +8,7 @@ from ..errors import DamagedError, Error, TruncatedError
 from ..files.input import File
 from ..sequences.reader import Record, records
 from .assembly import Assembly
-from .choice import listed
+from .choice import listed, real
 from .inner import Inner
 from .recovery.stages import Stages
 from .tube import SURE, Pool
@@ -71,7 +71,8 @@ def explained(
             f"found {target.oligos:,} oligos in {input.reads:,} reads, but not the ones that "
             "describe the pool. Many more reads are needed."
         )
-    if any(primers) and (pools or not stages.locator.primed) and input.longest > inner.n + 8:
+    if any(primers) and (pools or stages.kept < input.reads / 2):
+        pools = real(stages.others()) or pools
         others = f" These files are there:\n{listed(pools)}" if pools else ""
         return DamagedError(
             f"found no file with the primers {','.join(primers)} in {input.reads:,} reads. Both "
@@ -80,7 +81,7 @@ def explained(
     if not input.bases:
         return DamagedError("found no pool: the input is text, but its lines are not DNA")
     spec = inner.codec.constraint if inner.codec else "no shaped constraint"
-    if 2 * (input.short - stages.paired) > input.reads and input.longest < inner.n:
+    if 2 * (input.short - stages.paired) > input.reads and input.longest < inner.n - 8:
         return DamagedError(
             f"found no pool: {input.short:,} of {input.reads:,} reads are shorter than "
             f"n={inner.n}, and the longest has {input.longest:,} bases. Check -n. Give both files "

@@ -1,35 +1,28 @@
 import gzip
 import io
 import random
+import re
 
 import pytest
 
 import constrained
 from constrained import DamagedError, ParameterError, TruncatedError, pool
-from constrained.pool.version1.manifest import Manifest
-from constrained.pool.version1.oligo import COLOURS
+from constrained.pool.manifest import Manifest
 
-from ..helpers import DNA, SAVED, codec, noise, other_strand
-from .channel import CODE, forged, oligos, recovered, sequenced, written
+from ..golden.plain import plain
+from ..helpers import DNA, ROOT, SAVED, codec, noise, other_strand
+from .channel import ADAPTER, CODE, PRIMERS, apart, forged, oligos, recovered, sequenced, written
 
 DATA = noise(8000)
-PRIMERS = "ACACGACGCTCTTCCGATCT", "AGACGTGTGCTCTTCCGATC"
-ADAPTER = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCA"
 
 
 def data_only(**options):
-    """The oligos that hold the block, and those that hold the manifest."""
-    lines = written(DATA, **options).splitlines()
-    indexed = [
-        (int(title.split()[0][1:]), strand)
-        for title, strand in zip(lines[::2], lines[1::2], strict=True)
-    ]
-    return [s for i, s in indexed if i >= 8192], [s for i, s in indexed if i < 8192]
+    return apart(oligos(DATA, **options))
 
 
 @pytest.mark.parametrize(
     "options, process, exact, lost",
-    [({}, (0.92, 0.4, 0.005), 0.92, 0.01), ({"repair": 0.6}, (0.45, 1.2, 0.08), 0.45, 0.28)],
+    [({}, (0.92, 0.4, 0.005), 0.92, 0.007), ({"repair": 0.6}, (0.45, 1.2, 0.08), 0.45, 0.28)],
     ids=["good", "poor"],
 )
 def test_a_sequencing_run(options, process, exact, lost):
@@ -145,7 +138,7 @@ def test_the_wrong_spec_or_none():
 def test_wrong_reads_that_pass_their_check(wrong, place, lost):
     strands, manifests = data_only()
     random.Random(wrong).shuffle(strands)
-    forgeries = [forged(strand, seed) for seed, strand in enumerate(strands[:wrong])]
+    forgeries = [forged(strand, seed, size=46) for seed, strand in enumerate(strands[:wrong])]
     reads = forgeries * (3 if place == "outvoting" else 1) + strands[wrong * (place == "instead") :]
     assert recovered([forged(manifests[0], 0), *reads[: len(reads) - lost], *manifests])[0] == DATA
 
@@ -164,24 +157,70 @@ def test_wrong_reads_with_hardly_any_to_spare():
         )
 
 
-@pytest.mark.parametrize("same_colour", [False, True])
-def test_two_pools_never_mix(same_colour, monkeypatch):
-    if same_colour:
-        monkeypatch.setattr(Manifest, "colour", COLOURS - 1)
-    ours, theirs = oligos(DATA), oligos(noise(8000, 1))
-    for reads in ours + theirs, ours[:112] + theirs[112:]:
-        with pytest.raises(DamagedError, match="pools of different files"):
-            recovered(reads)
-    assert recovered(ours[8:] * 20 + theirs)[0] == DATA  # contamination
+def test_the_hash_is_the_last_word(monkeypatch):
+    monkeypatch.setattr(Manifest, "checksum", lambda self, block, data: bytes(8))
+    strands, manifests = data_only(repair=0)
+    with pytest.raises(DamagedError, match="hash does not match"):
+        recovered([forged(strands[0], 0), *strands[1:], *manifests])
 
 
-@pytest.mark.parametrize("same_colour", [False, True])
-def test_a_small_whole_pool_never_stands_in_for_a_large_broken_one(same_colour, monkeypatch):
-    if same_colour:
-        monkeypatch.setattr(Manifest, "colour", 0)
+@pytest.mark.parametrize(
+    "change",
+    [{"blocks": 0}, {"last": 5}, {"address_bits": 99}, {"address_bits": 11}, {"oligos": 1}],
+    ids=str,
+)
+def test_a_manifest_that_makes_no_sense_is_not_believed(change, monkeypatch):
     strands, _ = data_only()
-    with pytest.raises((DamagedError, TruncatedError)):
-        recovered(strands[20:] * 5 + oligos(b"small"))
+    true = Manifest.messages
+    monkeypatch.setattr(Manifest, "messages", lambda m, *rest: true(m._replace(**change), *rest))
+    with pytest.raises(TruncatedError, match="not the ones that describe"):
+        recovered(strands + data_only()[1])
+
+
+def test_a_later_version_is_named(monkeypatch):
+    monkeypatch.setattr("constrained.pool.manifest.VERSION", 3)
+    strands = oligos(DATA)
+    monkeypatch.undo()
+    with pytest.raises(constrained.VersionError, match="version 3"):
+        recovered(strands)
+    with pytest.raises(constrained.VersionError, match="version 3"):
+        constrained.decode(written(DATA).replace("constrained=2", "constrained=3").encode())
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["{} length=200 (a note)", "{};size=12;", "tool|{} | gc=0.5 & more", "{}\tn=7 spec=x()"],
+)
+def test_titles_that_a_tool_has_added_to(title):
+    old = (ROOT / "tests/golden/good-pool.fasta").read_text()
+    for fasta, data in (written(DATA, primers=PRIMERS), DATA), (old, plain(400)):
+        changed = re.sub("(?m)^>(.*)", lambda match: ">" + title.format(match[1]), fasta)
+        assert constrained.decode(changed.encode()) == data
+        assert not pool.survey(io.BytesIO(changed.encode())).invalid
+
+
+def test_a_codec_that_the_titles_contradict():
+    for code in codec("gc(0.4, 0.6)", 200), codec("unique(12)", 200, alphabet="ACGT"):
+        for ours, theirs in (CODE, code), (code, CODE):
+            with pytest.raises(DamagedError, match="wrong codec"):
+                constrained.decode(written(b"data", ours).encode(), theirs)
+
+
+def test_bad_records_are_dropped_and_counted():
+    records = [f"@r\n{strand}\n+\n{'F' * 200}" for strand in oligos(DATA)]
+    records[3], records[9] = records[3][:-7], "@r\n\n+\n"
+    output, report = recovered(records)
+    assert (output, report.bad_records, report.dropped) == (DATA, 2, 2)
+
+
+def test_text_that_is_no_dna_does_not_blame_the_spec():
+    with pytest.raises(DamagedError, match="not DNA"):
+        recovered(["0110" * 50] * 9)
+
+
+def test_a_cut_file_is_named_when_it_holds_too_little():
+    with pytest.raises(TruncatedError, match=r"gzip.*more are needed"):
+        constrained.decode(gzip.compress(written(DATA).encode())[:6000])
 
 
 def test_a_gzip_file_that_is_cut_gives_what_it_has():

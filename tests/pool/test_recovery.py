@@ -100,9 +100,13 @@ def test_paired_reads(n, primers, order):
 def test_a_messy_run():
     dice = random.Random(0)
     strands = oligos(DATA, CODE, repair=0.5, primers=PRIMERS)
-    uneven = dice.choices(strands, [dice.lognormvariate(0, 1.2) for _ in strands], k=15 * len(strands))
+    uneven = dice.choices(
+        strands, [dice.lognormvariate(0, 1.2) for _ in strands], k=15 * len(strands)
+    )
     others = oligos(noise(9000, 1), CODE, primers=OTHER_PRIMERS)[:60]
-    chimeras = [a[: (at := dice.randrange(190))] + b[at:] for a, b in itertools.pairwise(uneven[:150])]
+    chimeras = [
+        a[: (at := dice.randrange(190))] + b[at:] for a, b in itertools.pairwise(uneven[:150])
+    ]
     foreign = [junk(dice, dice.randrange(50, 400)) for _ in range(300)]
     reads = noisy(uneven + others + chimeras + foreign, 1, 0.025, 0.02, 0.01, ragged=True)
     reads = [read[: (at := dice.randrange(len(read)))] + "N" + read[at + 1 :] for read in reads]
@@ -115,7 +119,9 @@ def test_less_than_one_molecule_an_oligo(seed):
     """The reads of a molecule share its errors."""
     code, dice = codec(DNA, 126), random.Random(seed)
     strands = oligos(DATA, code, oligos=8 * len(DATA) * 2 // 126)
-    molecules = [garbled(s, dice, 0.004, 0.002) for s in dice.choices(strands, k=len(strands) * 7 // 10)]
+    molecules = [
+        garbled(s, dice, 0.004, 0.002) for s in dice.choices(strands, k=len(strands) * 7 // 10)
+    ]
     assert recovered(noisy(molecules, 30, 0.003, seed=seed), code)[0] == DATA
 
 
@@ -150,7 +156,9 @@ def test_threads_and_processes_give_the_same_and_each_stage_tells_its_progress()
     reads, told = noisy(oligos(noise(9000), CODE, repair=0.8), 3, *NANOPORE, ragged=True), []
     alone = recovered(reads, CODE, threads=1, on_progress=lambda *step: told.append(step))
     with ProcessPoolExecutor(2) as executor:
-        assert alone == recovered(reads, CODE, threads=2) == recovered(reads, CODE, executor=executor)
+        assert (
+            alone == recovered(reads, CODE, threads=2) == recovered(reads, CODE, executor=executor)
+        )
     assert alone[0] == noise(9000)
     assert {step[0] for step in told} >= {"reading", "clustering", "consensus", "guessing"}
     assert all(total is None or done <= total for _, done, total in told)
@@ -175,6 +183,8 @@ def test_reading_stops_once_the_file_is_whole(monkeypatch):
 def test_reading_stops_when_there_is_no_hope(monkeypatch):
     monkeypatch.setattr(reader, "FIRST_TRY", 1000)
     monkeypatch.setattr(reader, "HOPELESS", 5000)
-    source = Endless(lambda seed: [junk(random.Random(k), 150) for k in range(99 * seed, 99 * seed + 99)])
+    source = Endless(
+        lambda seed: [junk(random.Random(k), 150) for k in range(99 * seed, 99 * seed + 99)]
+    )
     with pytest.raises(DamagedError, match="found no pool"):
         pool.read(source, io.BytesIO(), CODE)

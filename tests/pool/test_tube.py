@@ -33,9 +33,12 @@ def test_primers_choose_the_file(copies, others):
 
 def test_a_hundredth_of_a_noisy_tube():
     ours = noisy(oligos(OURS, primers=PRIMERS, repair=0.3), 5, 0.015, 0.015, 0.01, ragged=True)
-    theirs = noisy(oligos(THEIRS, primers=OTHER_PRIMERS), 450, 0.015, 0.015, 0.01, ragged=True)
-    assert len(theirs) > 90 * len(ours)
-    assert recovered(random.Random(0).sample(ours + theirs, len(ours + theirs)), primers=PRIMERS)[0] == OURS
+    theirs = noisy(oligos(THEIRS, primers=OTHER_PRIMERS), 510, 0.015, 0.015, 0.01, ragged=True)
+    assert len(theirs) > 99 * len(ours)
+    assert (
+        recovered(random.Random(0).sample(ours + theirs, len(ours + theirs)), primers=PRIMERS)[0]
+        == OURS
+    )
 
 
 @pytest.mark.parametrize("copies", [1, 20])
@@ -43,7 +46,9 @@ def test_without_primers_the_files_are_listed(copies):
     with pytest.raises(DamagedError, match="Choose one with --primers") as caught:
         recovered(tube(copies))
     for size, primers in ("2,000", PRIMERS), ("2,500", OTHER_PRIMERS):
-        assert any(size in x and x.endswith(",".join(primers)) for x in str(caught.value).split("\n"))
+        assert any(
+            size in x and x.endswith(",".join(primers)) for x in str(caught.value).split("\n")
+        )
 
 
 @pytest.mark.parametrize("others", [OTHER_PRIMERS, ("ACACGACGCTGTTCCGATCT", PRIMERS[1])])
@@ -60,7 +65,11 @@ def test_nor_does_a_bare_one_for_one_that_is_scarce():
 
 def test_primers_that_were_trimmed_or_are_given_the_other_way_round():
     strands = oligos(OURS, primers=PRIMERS)
-    for reads in [s[20:-20] for s in strands], [s[14:-17] for s in strands], [s[:-20] for s in strands]:
+    for reads in (
+        [s[20:-20] for s in strands],
+        [s[14:-17] for s in strands],
+        [s[:-20] for s in strands],
+    ):
         assert recovered(reads, primers=PRIMERS)[0] == OURS
     assert recovered([*map(other_strand, strands)], primers=PRIMERS[::-1])[0] == OURS
 

@@ -34,7 +34,9 @@ def test_wrong_reads_that_pass_their_check(wrong, place):
     strands, manifests, colour = version1.pool(DATA, repair=20)
     rows = random.Random(wrong).sample(range(5, len(strands)), wrong)
     reads = [version1.forged(row, colour, row) for row in rows] * (3 if place == "outvoting" else 1)
-    reads += [s for row, s in enumerate(strands) if row >= 5 and (place != "instead" or row not in rows)]
+    reads += [
+        s for row, s in enumerate(strands) if row >= 5 and (place != "instead" or row not in rows)
+    ]
     assert recovered(reads + manifests)[0] == DATA
 
 
@@ -70,7 +72,9 @@ def test_primers_choose_among_pools_of_one_colour_and_of_both_versions():
 def test_the_hash_is_the_last_word(monkeypatch):
     strands, manifests, colour = version1.pool(DATA)
     true = Manifest.checksum
-    monkeypatch.setattr(Manifest, "checksum", lambda self, z, _: true(self, z, DATA.ljust(94 * 43 - 8, b"\0")))
+    monkeypatch.setattr(
+        Manifest, "checksum", lambda self, z, _: true(self, z, DATA.ljust(94 * 43 - 8, b"\0"))
+    )
     with pytest.raises(DamagedError, match="hash does not match"):
         recovered([version1.forged(0, colour, 0), *strands[1:], *manifests])
 

@@ -53,4 +53,4 @@ def pool(data, repair=0, colour=None, primers=("", "")):
 
 
 def forged(row, colour, seed):
-    return oligo(8192 + row, np.random.default_rng(seed).bytes(SIZE), colour)
+    return oligo(8192 + row, np.random.default_rng(1000 + seed).bytes(SIZE), colour)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...bits.arrays import Numbers, Packed
+from ...bits.arrays import Numbers
 from ..inner import Inner
-from ..layout import Odds
-from ..tube import OLD, labels
+from ..tube import GUESSED, OLD, Claims, labels
 from ._loops import Consensus, guesses
 from .cluster import Cluster
 from .errors import Model
@@ -48,16 +47,29 @@ def refined(batch: Batch, n: int, model: Model, likely: bool) -> list[tuple[byte
 
 
 def guessed(
-    batch: Batch, inner: Inner, model: Model, colour: int, costs: tuple[float, float], heat: float
-) -> tuple[Numbers, Packed, Odds, int]:
-    """The guesses that have a pool's colour: the cluster, the message and the log of the chance of
-    each. Then how many guesses were made."""
+    batch: Batch,
+    inner: Inner,
+    model: Model,
+    colour: int | None,
+    costs: tuple[float, float],
+    heat: float,
+) -> tuple[Numbers, Claims, int]:
+    """The guesses that have a pool's colour, or with no colour those that are a manifest's.
+
+    Return the cluster of each, its claim with the log of its chance, and how many were made.
+    """
     cap = min(MOST_GUESSES, 2 * math.ceil(math.exp(costs[1])))
     rows, chances, counts = guesses(
         batch.consensus(inner.n, model), batch.drafts, *costs, heat, cap
     )
     kept = np.flatnonzero(inner.decode(rows))
-    passed, colours, _ = labels(inner, rows[kept], old=colour >= OLD)
-    kept = kept[passed & (colours == colour)]
+    found = []
+    for old in (False, True) if colour is None else [colour >= OLD]:
+        passed, colours, marked = labels(inner, rows[kept], old)
+        passed &= marked if colour is None else colours == colour
+        found.append((kept[passed], colours[passed], marked[passed]))
+    kept, colours, marked = map(np.concatenate, zip(*found, strict=True))
     owners = np.cumsum(counts, dtype=np.int64).searchsorted(kept // 2, "right")
-    return owners, rows[kept], chances[kept // 2].astype(np.float64), len(chances)
+    odds, stages = chances[kept // 2].astype(np.float64), np.full(len(kept), GUESSED, np.int64)
+    claims = Claims(rows[kept], colours, marked, odds, np.zeros_like(stages), stages)
+    return owners, claims, len(chances)

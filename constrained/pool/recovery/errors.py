@@ -11,7 +11,7 @@ from .reads import PLAIN, joined, turned
 
 FLANK = 12  # bases on either side of a word that help to place it
 SAMPLES = 1 << 11
-GUESS = 0.02  # the rate of each kind of error, until some have been seen
+GUESS = 0.002  # the rate of each kind of error, until some are seen. Lone reads can mend no more.
 LEAN = 200  # bases that a guess is worth
 WRONG, CHANGED, DELETED, INSERTED = slice(0, 64), slice(65, 68), slice(68, 84), slice(84, 85)
 RATES = 85  # in the order that the compiled loops give
@@ -89,7 +89,9 @@ def _tally(samples: list[Sample], around: NDArray[np.float64]) -> tuple[Numbers,
         return np.zeros(RATES, np.int64), np.zeros(RATES, np.int64)
     words = b"".join(turned(word) if strand else word for word, _, strand in samples)
     data, edges = joined([read for _, read, _ in samples])
-    ends, counts, chances = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)
+    ends, counts, chances = compare(
+        np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges
+    )
     bases, strands = np.frombuffer(data, np.uint8), np.array([s for _, _, s in samples], np.int64)
     steps, lengths = np.arange(FLANK, dtype=np.int64), np.diff(edges)[:, None]
     for side, places in enumerate([ends[:, :1] - 1 - steps, ends[:, 1:] + steps]):

@@ -75,7 +75,8 @@ class Mates:
             ),
             np.zeros(size),
         )
-        return int(self._scores.argmax())
+        shortest = min(self._n, size - 1)
+        return shortest + int(self._scores[shortest:].argmax())
 
 
 def _key(sequence: str) -> str:

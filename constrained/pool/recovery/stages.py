@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ...bits._symbols import unpack
-from ...bits.arrays import Packed
 from ...files.workers import Workers
 from ...sequences.reader import Record
 from ..assembly import Assembly
-from ..layout import Odds, Progress
-from ..tube import CONSENSUS, EXACT, GUESSED, OLD, SURE, Claims, Pool, Tube, labels
+from ..layout import Progress
+from ..oligo import MARK_BITS
+from ..tube import CONSENSUS, EXACT, SURE, Claims, Pool, Tube
 from .cluster import Cluster, clustered, seed_size
 from .consensus import batches, guessed, refined
 from .errors import Errors
@@ -23,9 +23,11 @@ from .reads import PLAIN, Read, coded, edges_of, joined, turned
 LONGEST = 10_000  # bases of a read that may join a cluster
 PASSES = 8  # of clustering
 RESTARTS = 4
+STRANGERS = 1 << 13  # reads with other primers that are kept, to name those in an error
 JOB = 128  # clusters that a worker takes
 SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0, 13.0)  # the cost down to which each round guesses
 HEATS = 2.0, 4.0  # how far the odds are distrusted in the last rounds
+WEIGHING = 16  # guesses that it is worth to weigh a cluster's edits
 EFFORT, EFFORT_EACH = 1 << 22, 256  # guesses in all, and more for each oligo of the pool
 
 
@@ -49,6 +51,7 @@ class Stages:
         self.clusters: list[Cluster] = []
         self.exact = self.kept = self.paired = 0  # reads
         self._guesses = 0
+        self._strangers: list[str] = []
 
     def add(self, records: Sequence[Record]) -> None:
         """Take the exact reads and pairs, and keep the rest."""
@@ -56,7 +59,9 @@ class Stages:
         sequences = list(counts)
         data, edges = coded("".join(sequences)), edges_of(sequences)
         copies = np.fromiter(counts.values(), np.int64, len(counts))
-        wanted = np.flatnonzero(self.locator.wanted(data, edges))
+        fitting = self.locator.wanted(data, edges)
+        wanted, room = np.flatnonzero(fitting), STRANGERS - len(self._strangers)
+        self._strangers += [sequences[k] for k in np.flatnonzero(~fitting)[:room]]
         left = self.locator.exact(data, edges, copies, wanted)
         self.kept += int(copies[wanted].sum())
         self.exact += int(copies[wanted].sum() - copies[left].sum())
@@ -130,6 +135,14 @@ class Stages:
         kept = set([read for cluster in self.clusters for read in cluster.reads][:most])
         self.backlog = {key: read for key, read in self.backlog.items() if read in kept}
         self.clusters = []
+
+    def others(self) -> list[Pool]:
+        """The pools among some of the reads that lack the primers."""
+        tube, reads = Tube(self._tube.inner), [*map(coded, self._strangers)]
+        locator = Locator(tube, Errors(), self._workers, ("", ""), (0, 0))
+        every = np.arange(len(reads), dtype=np.int64)
+        locator.exact(*joined(reads), np.ones_like(every), every)
+        return tube.pools()
 
     def measure(self) -> None:
         """If no stage has run, look at some of the reads with errors, to say what those were."""
@@ -252,52 +265,50 @@ class Stages:
 
     def _guess(self, cost: float, heat: float = 1.0) -> Iterator[None]:
         """Try every guess whose chance is above e^-cost. So guesses go where they may pay."""
-        if not (pool := self._target()):
-            return
         inner, model = self._tube.inner, self.errors.model()
+        self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
         todo = [c for c in self.clusters if c.cost < cost and abs(len(c.draft) - self._n) <= 8]
         size = max(1, JOB >> max(0, round(cost) - 6))
-        for start in range(0, len(todo), step := max(4 * size, len(todo) // 8)):
-            pool = self._target() or pool
-            state = Assembly(inner, pool) if pool.manifests else None
-            effort = EFFORT + EFFORT_EACH * (state.layout.oligos if state else 0)
+        step = size * max(4, min(len(todo) // (8 * size), 16))
+        for start in range(0, len(todo), step):
+            pool = self._target()
+            state = Assembly(inner, pool) if pool and pool.manifests else None
+            effort = EFFORT + EFFORT_EACH * state.layout.oligos if state else EFFORT // 8
             if self._guesses > effort or (state and state.missing > len(self.clusters)):
                 break
-            some = todo[start : start + step]
+            some, colour = todo[start : start + step], pool.colour if pool else None
             costs = min(cluster.cost for cluster in some), cost
-            jobs = ((b, inner, model, pool.colour, costs, heat) for b in batches(some, size))
-            for k, (owners, messages, chances, count) in enumerate(self._workers.map(guessed, jobs)):
+            jobs = ((batch, inner, model, colour, costs, heat) for batch in batches(some, size))
+            for k, (owners, claims, count) in enumerate(self._workers.map(guessed, jobs)):
                 self._guesses += count
-                self._accept([some[k * size + at] for at in owners.tolist()], messages, chances, pool, state)
+                self._accept([some[k * size + at] for at in owners.tolist()], claims, state)
+            self._guesses += WEIGHING * len(some)
+            if not pool and self._target():  # now there is a colour to look for
+                for cluster in self.clusters:
+                    cluster.cost = -math.inf
+                yield from self._guess(cost, heat)
+                return
             for cluster in some:
                 cluster.cost = cost
             self._progress("guessing", start + len(some), len(todo))
             yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
 
-    def _accept(
-        self,
-        clusters: list[Cluster],
-        messages: Packed,
-        chances: Odds,
-        pool: Pool,
-        state: Assembly | None,
-    ) -> None:
+    def _accept(self, clusters: list[Cluster], claims: Claims, state: Assembly | None) -> None:
         """An index that a sure oligo has is no place for a guess, and that is a check too."""
-        _, colours, marked = labels(self._tube.inner, messages, old=pool.colour >= OLD)
-        good, chance = np.ones(len(messages), np.bool_), self._tube.chance(pool.colour)
+        if not clusters:
+            return
+        good, chance = np.ones(len(clusters), np.bool_), self._tube.chance(int(claims.colours[0]))
         if state:
-            inside, indices, _ = state.layout.place(self._tube.inner, messages)
+            inside, indices, _ = state.layout.place(self._tube.inner, claims.messages)
             taken = state.indices[state.odds >= SURE]
-            good = marked | (inside & ~np.isin(indices, taken))
+            good = claims.marked | (inside & ~np.isin(indices, taken))
             chance *= max(1 - len(taken) / state.layout.oligos, 1 / 64)
-        odds = np.where(marked, 20, chances - math.log(2 * chance))
-        votes = np.zeros(len(messages), np.int64)
+        odds = claims.odds - np.log(2 * np.where(claims.marked, 2.0**-MARK_BITS, chance))
         for k in (-odds).argsort(kind="stable").tolist():
             if good[k] and clusters[k].solved:
                 odds[k] = min(odds[k], 0)
             elif good[k] and odds[k] >= SURE:
-                votes[k] = clusters[k].votes
+                claims.votes[k] = clusters[k].votes
                 self._solved(clusters[k])
-        stages = np.full(len(messages), GUESSED)
-        self._tube.add(Claims(messages, colours, marked, odds, votes, stages).where(good))
+        self._tube.add(claims._replace(odds=odds).where(good))

@@ -1,2 +1,0 @@
-def repair_row(source, bits, number):
-    raise NotImplementedError
