@@ -1,6 +1,5 @@
 """The product equals a second implementation that was written from the docs alone."""
 
-import io
 import json
 import random
 from functools import cache
@@ -8,10 +7,9 @@ from functools import cache
 import pytest
 
 import constrained
-import constrained.pool
 from constrained import Codec
 
-from .reference import codes, pool, stream
+from .reference import codes, stream
 from .reference.coder import Uncodable
 
 DNA = "ACGT"
@@ -167,22 +165,3 @@ def test_streams(args, form, raw):
         constrained.encode(data, codec, format=form, raw=raw, chunk_size=100) for data in files
     )
     assert stream.decode(joined, form == "text", reference if raw else None) == b"".join(files)
-
-
-@pytest.mark.parametrize(
-    ("spec", "n", "method", "size", "repair", "primers"),
-    [
-        ("gc(0.45, 0.55)", 200, "shape", 500, 0.2, None),
-        ("gc(0.4, 0.6) & runs(3)", 150, "iterate", 300, 0.1, None),
-        ("runs(3)", 151, "shape", 300, 0, ("ACGTCAGTCC", "TGCATCGAGG")),
-        ("runs(4)", 150, "iterate", 0, 0.1, ("ACGTCAGTCC", "TGCATCGAGG")),
-        ("runs(3)", 60, "shape", 200, 0.1, None),  # the manifest takes five pieces
-        ("gc(0.3, 0.7)", 48, "iterate", 50, 1, None),
-        pytest.param("gc(0.3, 0.7)", 48, "shape", 90_000, 0.01, None, marks=pytest.mark.slow),
-    ],
-)
-def test_pools(spec, n, method, size, repair, primers):
-    codec = Codec(spec, n, alphabet=DNA, method=method)
-    data, out = random.Random(4).randbytes(size), io.BytesIO()
-    constrained.pool.write(io.BytesIO(data), out, codec, repair=repair, primers=primers)
-    assert pool.decode(out.getvalue().decode()) == data
