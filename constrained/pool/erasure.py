@@ -21,7 +21,7 @@ from .layout import GUESSES, Found, runners_up
 POINTS = 1 << 16  # rows that a block can have
 MODULI = 0x20009, 0x1100B  # of the columns of 17 bits, and of 16
 COLUMNS = 32  # that are searched together
-EFFORT = 1 << 23  # bytes of blocks that are solved on a guess
+EFFORT = 1 << 22  # bytes of blocks that are solved on a guess
 Columns = NDArray[np.uint32]
 
 _field = functools.cache(Field)

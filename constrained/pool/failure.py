@@ -23,7 +23,7 @@ class Input:
     def __init__(self) -> None:
         self.reads = self.bad = self.short = self.longest = 0
         self.faults: list[Error] = []
-        self._first_bad, self._letters = "", ""
+        self._first_bad = ""
 
     def records(self, files: Iterable[File]) -> Generator[Record, None, None]:
         for source in files:
@@ -44,16 +44,11 @@ class Input:
         lengths = np.fromiter((len(record[2]) for record in batch), np.int64, len(batch))
         self.reads, self.short = self.reads + len(batch), self.short + int((lengths < n).sum())
         self.longest = max(self.longest, int(lengths.max()))
-        self._letters = self._letters or "".join(record[2][:200] for record in batch[:50]).upper()
 
     def empty(self) -> Error:
         if self.bad:
             return DamagedError(f"the input holds no good read. {self._first_bad}")
         return TruncatedError("the input holds no reads")
-
-    @property
-    def bases(self) -> bool:
-        return sum(map(self._letters.count, "ACGTN")) >= 0.9 * len(self._letters)
 
 
 def explained(
@@ -78,8 +73,6 @@ def explained(
             f"found no file with the primers {','.join(primers)} in {input.reads:,} reads. Both "
             f"are given 5' to 3'. Without --primers, all files are looked for.{others}"
         )
-    if not input.bases:
-        return DamagedError("found no pool: the input is text, but its lines are not DNA")
     spec = inner.codec.constraint if inner.codec else "no shaped constraint"
     if 2 * (input.short - stages.paired) > input.reads and input.longest < inner.n - 8:
         return DamagedError(

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from ..codec.codec import Codec
-from ..errors import DamagedError, ParameterError, TruncatedError
+from ..errors import DamagedError, Error, ParameterError, TruncatedError
 from ..files.input import File
 from ..files.output import write_all, writing
 from ..files.workers import Workers
@@ -25,9 +25,10 @@ from .tube import Pool, Tube
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-FIRST_TRY = 1 << 17  # reads, before which the input is never left unread
-BACKLOG = 16  # reads with errors that are kept for each oligo
-HOPELESS = 1 << 21  # reads that are kept, and read at all, with no sign of a pool
+FIRST_TRY = 1 << 16  # reads, before which the input is never left unread
+DEPTH = 12  # reads an oligo, at which noisy ones are worked on
+SMALL = 1 << 12  # oligos of a pool that is worth solving even when that is likely to fail
+HOPELESS = 1 << 20  # reads that are kept, and read at all, with no sign of a pool
 
 
 @attrs.frozen(getstate_setstate=False)
@@ -112,25 +113,40 @@ class _Reader:
                 self.input.measure(batch, self.tube.inner.n)
                 self.stages.add(batch)
                 self._progress("reading", self.input.reads, None)
-                if self.stages.kept < due:
-                    continue
-                pool = self._target()
-                size = pool.manifests[0][0].oligos if pool and pool.manifests else 0
-                if self.stages.kept >= 3 * size:
-                    if whole := self._recover(last=False):
+                if self.stages.kept >= due:
+                    whole, due = self._pause()
+                    if whole:
                         return whole
-                    if not self._target() and self.stages.kept >= HOPELESS:
-                        break
-                    self.stages.prune(max(FIRST_TRY, BACKLOG * size) if size else HOPELESS)
-                step = max(FIRST_TRY, BACKLOG * size) if size else HOPELESS
-                due = self.stages.kept + min(self.stages.kept, step)
+                    if self.stages.kept >= HOPELESS and not self._target():
+                        raise self._failure()
         if not hasattr(self, "tube"):
             raise self.input.empty()
-        if whole := self._recover(last=True):
+        if whole := self._clean() or self._recover(last=True):
             return whole
-        pools = choice.real(self.tube.pools(strict=True))
-        raise failure.explained(
-            self.input, self.stages, self.tube.inner, pools, self._target(), self._primers
+        raise self._failure()
+
+    def _pause(self) -> tuple[Whole | None, int]:
+        """Try for the file before the input ends, and say at how many reads to try again.
+
+        More reads are cheaper than guesses, so noisy ones are left until they lie deep.
+        """
+        kept, pool = self.stages.kept, self._target()
+        size = pool.manifests[0][0].oligos if pool and pool.manifests else 0
+        if kept < DEPTH * size:
+            whole = self._clean() if kept >= 3 * size else None
+            return whole, min(2 * kept, DEPTH * size)
+        if not size and kept < HOPELESS and (depth := self.stages.depth()) < DEPTH - 2:
+            return None, min(HOPELESS, round(kept * DEPTH / max(depth - 1, 1.5)))
+        if whole := self._clean() or self._recover(last=False):
+            return whole, kept
+        most = max(FIRST_TRY, DEPTH * size) if size else HOPELESS
+        self.stages.prune(most)
+        return None, kept + min(kept, most)
+
+    def _failure(self) -> Error:
+        pools, target = choice.real(self.tube.pools(strict=True)), self._target()
+        return failure.explained(
+            self.input, self.stages, self.tube.inner, pools, target, self._primers
         )
 
     def _start(self, batch: list[Record]) -> None:
@@ -154,11 +170,12 @@ class _Reader:
     def _target(self) -> Pool | None:
         return next(iter(self._candidates()), None)
 
-    def _recover(self, last: bool) -> Whole | None:
-        """A clean pool among mostly noisy reads may be the contamination, so those get a look."""
+    def _clean(self) -> Whole | None:
+        """The file from exact reads. But if most reads are noisy, those may be of the main file."""
         explained = 2 * self.stages.exact >= self.stages.kept
-        if (explained or any(self._primers)) and (whole := self._attempt(desperate=False)):
-            return whole
+        return self._attempt(desperate=False) if explained or any(self._primers) else None
+
+    def _recover(self, last: bool) -> Whole | None:
         for _ in self.stages.run(last):
             if whole := self._attempt(desperate=False):
                 return whole
@@ -176,9 +193,10 @@ class _Reader:
         if not pools[0].manifests:
             return None
         assembly = Assembly(self.tube.inner, pools[0])
-        if not desperate and (assembly.missing or assembly.found == self._tried):
+        claims, small = len(pools[0].claims.odds), assembly.layout.oligos <= SMALL
+        if not desperate and (claims == self._tried or (assembly.missing and not small)):
             return None
-        self._tried = assembly.found
+        self._tried = claims
         return assembly.solve()
 
     def report(self, whole: Whole) -> Recovery:

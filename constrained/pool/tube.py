@@ -67,6 +67,11 @@ class Tube:
         self._pools: list[Pool] | None = []
         self._loose = 0  # claims that may repeat others
 
+    @property
+    def colours(self) -> int:
+        """How many are known to be some pool's."""
+        return int(self._known.sum())
+
     def judge(self, messages: Packed) -> tuple[Numbers, Claims]:
         """Which of some candidates are oligos, and the claim of each, with no votes yet."""
         _, colours, marked = labels(self.inner, messages, old=False)

@@ -214,7 +214,7 @@ def test_bad_records_are_dropped_and_counted():
 
 
 def test_text_that_is_no_dna_does_not_blame_the_spec():
-    with pytest.raises(DamagedError, match="not DNA"):
+    with pytest.raises(DamagedError, match="is text, but not"):
         recovered(["0110" * 50] * 9)
 
 

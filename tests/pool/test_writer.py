@@ -138,7 +138,7 @@ def test_several_blocks_share_a_run_of_lost_oligos(amount, monkeypatch):
 
 
 def test_a_block_that_runs_out_of_rows_is_planned_again(monkeypatch):
-    monkeypatch.setattr("constrained.pool.writer.MARGIN", Fraction(1, 3))
+    monkeypatch.setattr("constrained.pool.screening.Screening.rate", lambda *_: Fraction(1))
     assert recovered(oligos(noise(9000), primers="ACCC,AGGG"))[0] == noise(9000)
 
 

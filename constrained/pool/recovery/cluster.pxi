@@ -3,6 +3,7 @@
 
 cdef enum:
     CERTAIN = 5  # seeds in common at which a centre is tried at once
+    AHEAD = 16  # seeds whose memory is fetched before it is needed
     TRIES = 8  # alignments of each kind: at once, and of the best of the rest
 
 cdef struct Seed:
@@ -22,7 +23,7 @@ cdef struct Index:
     Bucket *buckets
     Seed *seeds
     u32 total
-    u32 *keys  # of the read in hand: twice the bucket, plus the strand
+    u32 *keys  # of the read in hand: twice the bucket, plus the strand. They stand twice over.
     u8 *hits  # for each centre and strand
     u32 *touched
     u8 *turned
@@ -57,9 +58,13 @@ cdef i64 find_centre(Index *index, Py_ssize_t read, Py_ssize_t count) noexcept n
     cdef u32 frequent = 12 + 4 * (index.total >> min(index.bits, 2 * index.k - 1)), key, seed, centre
     cdef Py_ssize_t touched = 0, tries = 0, i, best
     cdef i64 found = -1
-    for i in range(count):  # from the middle, since the ends may be common to all reads
-        key = index.keys[(i + count // 3) % count]
-        prefetch(index.buckets + (index.keys[(i + 8 + count // 3) % count] >> 1))
+    memcpy(index.keys + count, index.keys, 4 * count)
+    for i in range(count // 3, count // 3 + AHEAD):
+        prefetch(index.buckets + (index.keys[i] >> 1))
+    for i in range(count // 3, count // 3 + count):  # the ends come last: all reads may share them
+        key = index.keys[i]
+        prefetch(index.buckets + (index.keys[i + AHEAD] >> 1))
+        prefetch(index.seeds + index.buckets[index.keys[i + AHEAD // 2] >> 1].latest)
         seed = index.buckets[key >> 1].latest if index.buckets[key >> 1].count <= frequent else 0
         while seed and found < 0:
             centre, seed = index.seeds[seed].centre ^ key & 1, index.seeds[seed].earlier
@@ -73,7 +78,7 @@ cdef i64 find_centre(Index *index, Py_ssize_t read, Py_ssize_t count) noexcept n
                 found = <i64>centre if near(index, read, centre) else -1
         if found >= 0:
             break
-    for best in range(CERTAIN + 1, 0, -1):
+    for best in range(CERTAIN + 1, 1, -1):
         for i in range(touched):
             if index.hits[index.touched[i]] == best and found < 0 and tries < 2 * TRIES:
                 tries += 1
@@ -97,7 +102,7 @@ def assign(const u8[::1] data, const i64[::1] edges, Py_ssize_t fixed, int k, in
     index.bits = min(2 * k + 1, max(10, int(most).bit_length() - 2))
     index.buckets = <Bucket *>arena.take(sizeof(Bucket) << index.bits)
     index.seeds = <Seed *>arena.take(sizeof(Seed) * most)
-    index.keys, index.turned = <u32 *>arena.take(4 * longest), <u8 *>arena.take(longest)
+    index.keys, index.turned = <u32 *>arena.take(8 * (longest + AHEAD)), <u8 *>arena.take(longest)
     index.hits, index.touched = <u8 *>arena.take(2 * total), <u32 *>arena.take(8 * total)
     make_aligner(&index.aligner, arena, longest, 0)
     result = np.empty(total, np.int64)

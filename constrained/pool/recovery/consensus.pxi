@@ -255,7 +255,7 @@ cdef class Consensus:
                         break
                 if rounds and self.flanked and self.size > 1:
                     self.trim()
-                for turn in range(rounds if self.size else 0):
+                for turn in range(rounds if self.size and self.count > 1 else 0):
                     self.weigh()
                     if not self.improve(3 + turn):
                         break

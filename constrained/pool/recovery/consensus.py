@@ -40,7 +40,7 @@ def batches(clusters: Sequence[Cluster], size: int) -> Iterator[Batch]:
 def refined(batch: Batch, n: int, model: Model, likely: bool) -> list[tuple[bytes, list[int]]]:
     """Each cluster's draft, by votes or else by likelihood too, and where a word may start."""
     consensus = batch.consensus(n, model)
-    drafts = consensus.refine(batch.drafts, *((VOTES, ROUNDS) if likely else (1, 0)))
+    drafts = consensus.refine(batch.drafts, *((VOTES, ROUNDS) if likely else (2, 0)))
     if likely:  # such a draft has lost its flanks, if they are known
         consensus = batch.consensus(n, model._replace(flanks=None))
     return [(draft, consensus.places(draft)) for draft in drafts]

@@ -22,7 +22,7 @@ class Read:
 
     bases: bytes
     copies: int
-    searched: bool = False  # at every place
+    searched: int = -1  # how many colours were known when it was searched at every place
 
 
 def coded(sequence: str, quality: str = "") -> bytes:

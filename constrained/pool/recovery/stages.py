@@ -27,6 +27,7 @@ STRANGERS = 1 << 13  # reads with other primers that are kept, to name those in 
 JOB = 128  # clusters that a worker takes
 SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0, 13.0)  # the cost down to which each round guesses
 HEATS = 2.0, 4.0  # how far the odds are distrusted in the last rounds
+DRY = 1 << 19  # guesses in a row that may find nothing
 WEIGHING = 16  # guesses that it is worth to weigh a cluster's edits
 EFFORT, EFFORT_EACH = 1 << 22, 256  # guesses in all, and more for each oligo of the pool
 
@@ -50,7 +51,7 @@ class Stages:
         self.backlog: dict[str | bytes, Read] = {}
         self.clusters: list[Cluster] = []
         self.exact = self.kept = self.paired = 0  # reads
-        self._guesses = 0
+        self._guesses = self._lucky = 0  # so far, and up to the last that paid
         self._strangers: list[str] = []
 
     def add(self, records: Sequence[Record]) -> None:
@@ -102,12 +103,14 @@ class Stages:
     def run(self, last: bool) -> Iterator[None]:
         """Work on the reads in hand, and pause whenever the file may have become whole."""
         self.clusters, before = [], math.inf
+        self._guesses = self._lucky = 0
         for turn in range(PASSES):
             self._cluster(sensitive=turn > 0)
             for rounds in 1, 2:
                 yield from self._settle(rounds)
             if not turn:
-                self._search()
+                for _ in range(2):
+                    self._search()
                 yield
             for cost in SHALLOW:
                 yield from self._guess(cost)
@@ -129,6 +132,13 @@ class Stages:
                 for cost in SHALLOW[-1], *DEEP[:-1]:
                     yield from self._guess(cost, heat)
             yield from self._guess(DEEP[-1])
+
+    def depth(self) -> float:
+        """The mean size of the clusters, among those that have more than one read."""
+        self._cluster(sensitive=False)
+        sizes = [cluster.votes for cluster in self.clusters if cluster.votes > 1]
+        self.clusters = []
+        return sum(sizes) / max(len(sizes), 1)
 
     def prune(self, most: int) -> None:
         """Keep at most that many reads: those of the largest clusters."""
@@ -157,6 +167,7 @@ class Stages:
 
     def _cluster(self, sensitive: bool) -> None:
         self._progress("clustering", 0, None)
+        self._lucky = self._guesses
         self.backlog = {key: read for key, read in self.backlog.items() if read.copies}
         reads = self._usable()
         sure = sum(pool.oligos for pool in self._tube.pools())
@@ -192,10 +203,12 @@ class Stages:
         todo, done = [c for c in self.clusters if c.rounds < rounds], 0
         while done < len(todo):
             some, model = todo[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
+            done += len(some)
+            if model.flanks is None:  # then there is nothing to do for a lone read but search it
+                some = [cluster for cluster in some if len(cluster.reads) > 1]
             jobs = ((batch, self._n, model, rounds > 1) for batch in batches(some, JOB // 2))
             results = [each for result in self._workers.map(refined, jobs) for each in result]
             self._claim(some, results, rounds)
-            done += len(some)
             self._progress("consensus" if rounds == 1 else "likelihood", done, len(todo))
             if rounds > 1:
                 yield
@@ -249,17 +262,18 @@ class Stages:
             read.copies = 0
 
     def _search(self) -> None:
-        """Try every place in every read that is left."""
-        reads = [read for read in self.backlog.values() if read.copies and not read.searched]
-        for start in range(0, len(reads), 16 * JOB):
-            some = reads[start : start + 16 * JOB]
+        """Try every place in every read that is left, unless it was tried with these colours."""
+        known = self._tube.colours
+        reads = [read for read in self.backlog.values() if read.copies and read.searched < known]
+        for start in range(0, len(reads), 4 * JOB):
+            some, known = reads[start : start + 4 * JOB], self._tube.colours
             copies = np.array([read.copies for read in some], np.int64)
             every = np.arange(len(some), dtype=np.int64)
             data, edges = joined([read.bases for read in some])
             for k in self.locator.everywhere(data, edges, copies, every)[0].tolist():
                 some[k].copies = 0
             for read in some:
-                read.searched = True
+                read.searched = known
             self._progress("searching", start + len(some), len(reads))
         self.clusters = [c for c in self.clusters if any(read.copies for read in c.reads)]
 
@@ -269,12 +283,11 @@ class Stages:
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
         todo = [c for c in self.clusters if c.cost < cost and abs(len(c.draft) - self._n) <= 8]
         size = max(1, JOB >> max(0, round(cost) - 6))
-        step = size * max(4, min(len(todo) // (8 * size), 16))
+        step = size * min(max(len(todo) // (8 * size), 2), 16)
         for start in range(0, len(todo), step):
             pool = self._target()
             state = Assembly(inner, pool) if pool and pool.manifests else None
-            effort = EFFORT + EFFORT_EACH * state.layout.oligos if state else EFFORT // 8
-            if self._guesses > effort or (state and state.missing > len(self.clusters)):
+            if self._spent(state):
                 break
             some, colour = todo[start : start + step], pool.colour if pool else None
             costs = min(cluster.cost for cluster in some), cost
@@ -294,6 +307,14 @@ class Stages:
             yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
 
+    def _spent(self, state: Assembly | None) -> bool:
+        """Whether guessing has done all that it can."""
+        if not state:
+            return self._guesses - self._lucky > DRY // 4
+        effort = EFFORT + EFFORT_EACH * state.layout.oligos
+        dry = self._guesses - self._lucky > DRY
+        return dry or self._guesses > effort or state.missing > len(self.clusters)
+
     def _accept(self, clusters: list[Cluster], claims: Claims, state: Assembly | None) -> None:
         """An index that a sure oligo has is no place for a guess, and that is a check too."""
         if not clusters:
@@ -309,6 +330,6 @@ class Stages:
             if good[k] and clusters[k].solved:
                 odds[k] = min(odds[k], 0)
             elif good[k] and odds[k] >= SURE:
-                claims.votes[k] = clusters[k].votes
+                claims.votes[k], self._lucky = clusters[k].votes, self._guesses
                 self._solved(clusters[k])
         self._tube.add(claims._replace(odds=odds).where(good))
