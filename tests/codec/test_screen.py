@@ -335,3 +335,11 @@ def test_a_word_that_is_no_codeword_is_refused_within_one_lap(monkeypatch):
     monkeypatch.setattr(Slots, "words", lambda *a: walked.append(len(a[1])) or words(*a))
     assert code.try_decode(all_words(2, 8))[1].sum() == 128
     assert sum(walked) < 10_000
+
+
+def test_bits_that_spell_no_symbol_are_no_codeword():
+    codes = [Codec(Predicate(bool), n, alphabet="abc") for n in range(10, 20)]
+    code = next(code for code in codes if code.try_decode("a" * code.n)[1])
+    packed = PackedCodec(code)
+    words = np.array([[0] * code.n, [3] * code.n], np.uint8)
+    assert packed.decode(pack(words, 2, packed.width)).tolist() == [True, False]
