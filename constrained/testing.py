@@ -123,7 +123,8 @@ class _Trial:
             try:
                 self.codecs.append(Codec(constraint, n, alphabet=alphabet, method=method))
             except (InfeasibleError, LimitError) as error:
-                self.refusal = str(error)
+                if method != "screen" or not all(part.has_automaton for part in self.parts):
+                    self.refusal = str(error)
 
     def run(self, examples: int) -> None:
         if self.q**self.n <= EXHAUSTIVE and not self.slow:

@@ -34,14 +34,18 @@ cdef inline Form form_of(Py_ssize_t bits) noexcept nogil:
     return form
 
 
-cdef inline u64 mix(u64 x, int bits) noexcept nogil:
+cdef inline u64 scramble(u64 x, int bits) noexcept nogil:
     cdef u64 most = ~<u64>0 >> (64 - bits)
     cdef int half = (bits + 1) // 2
-    x = (x + STEP) & most
+    x &= most
     x = (x ^ x >> half) * 0x9E3779B97F4A7C15ULL & most
     x = (x ^ x >> half) * 0xBF58476D1CE4E5B9ULL & most
     x = (x ^ x >> half) * 0x94D049BB133111EBULL & most
     return x ^ x >> half
+
+
+cdef inline u64 mix(u64 x, int bits) noexcept nogil:
+    return scramble(x + STEP, bits)
 
 
 cdef inline u64 unmix(u64 x, int bits) noexcept nogil:
@@ -64,11 +68,12 @@ cdef inline u64 mask(u64 key, Py_ssize_t block) noexcept nogil:
 
 cdef inline u64 digest(const u8 *row, Form form) noexcept nogil:
     cdef Py_ssize_t i, last = form.blocks - 1
-    cdef u64 total = 0
+    cdef u64 total = 0, salt = STEP  # with the STEP that `mix` would add
     for i in range(last):
-        total += mix(scalar(load(row + 8 * i, 8) + <u64>i * STEP), 64)
+        total += scramble(scalar(load(row + 8 * i, 8) + salt), 64)
+        salt += STEP
     if form.blocks:
-        total += mix((load(row + 8 * last, 8) & form.last) + <u64>last * STEP, 64)
+        total += scramble((load(row + 8 * last, 8) & form.last) + salt, 64)
     return total
 
 

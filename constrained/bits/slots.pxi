@@ -148,20 +148,22 @@ cdef inline bint counts_hold(
     cdef int symbol
     cdef bint holds = True
     sums[0] = sums[1] = sums[2] = 0
-    for i in range(0, last - 1, 2):
-        add_up(block_of(row, i, key, masked), symbol_bits, sums)
-        add_up(block_of(row, i + 1, key, masked), symbol_bits, sums)
+    for i in range(last >> 1):
+        add_up(block_of(row, 2 * i, key, masked), symbol_bits, sums)
+        add_up(block_of(row, 2 * i + 1, key, masked), symbol_bits, sums)
     if last & 1:
         add_up(block_of(row, last - 1, key, masked), symbol_bits, sums)
     add_up(block_of(row, last, key, masked) & form.last, symbol_bits, sums)
     add_up(key, symbol_bits, sums)
+    if symbol_bits == 1:  # then the only count is of ones
+        return (counts.bounds[1] <= sums[0]) & (sums[0] <= counts.bounds[2])
     each[3] = sums[2]
-    each[2] = sums[0] - sums[1] - sums[2] if symbol_bits == 2 else 0
-    each[1] = sums[1] - sums[2] if symbol_bits == 2 else sums[0]
+    each[2] = sums[0] - sums[1] - sums[2]
+    each[1] = sums[1] - sums[2]
     each[0] = counts.n - each[1] - each[2] - each[3]
     for i in range(counts.number):
         total = 0
-        for symbol in range(1 << symbol_bits):
+        for symbol in range(4):
             total += scalar(each[symbol]) & -(counts.bounds[3 * i] >> symbol & 1)
         holds &= (counts.bounds[3 * i + 1] <= total) & (total <= counts.bounds[3 * i + 2])
     return holds
@@ -242,6 +244,7 @@ def walk_counts(
     """
     require(0 <= redundancy < 64 < bits <= 8 * rows.shape[1] and 1 <= symbol_bits <= 2)
     require(bounds.shape[0] > 0 and bounds.shape[1] == 3)
+    require(symbol_bits == 2 or (bounds.shape[0] == 1 and bounds[0, 0] == 2))
     cdef Walk walk = walk_of(bits, redundancy, direction, deepest)
     cdef Counts counts = Counts(symbol_bits, bits // symbol_bits, bounds.shape[0], &bounds[0, 0])
     cdef Py_ssize_t count = rows.shape[0]

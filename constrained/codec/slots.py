@@ -87,4 +87,11 @@ class Slots:
         if not all(part.counts for part in self.screened):
             return None
         counts = [count for part in self.screened for count in part.counts]
+        if self.q == 2:
+            ones = [
+                (c.low, c.high) if 1 in c.symbols else (self.n - c.high, self.n - c.low)
+                for c in counts
+            ]
+            lows, highs = zip(*ones, strict=True)
+            return np.array([(1 << 1, max(lows), min(highs))], np.int64)
         return np.array([(sum(1 << s for s in c.symbols), c.low, c.high) for c in counts], np.int64)

@@ -11,6 +11,7 @@ import pytest
 from constrained import (
     Codec,
     Constraint,
+    Count,
     DamagedError,
     InfeasibleError,
     LimitError,
@@ -28,7 +29,7 @@ from constrained.codec.slots import Slots
 from constrained.constraints.part import bind
 from constrained.constraints.spec import parse
 
-from ..helpers import DNA, all_words, codec, messages_for, round_trip, spelled
+from ..helpers import DNA, all_words, codec, messages_for, plugin, round_trip, spelled
 from ..plugins.definitions import SCREENED
 from ..reference import codes
 from ..reference.coder import Uncodable, to_digits
@@ -338,8 +339,13 @@ def test_a_word_that_is_no_codeword_is_refused_within_one_lap(monkeypatch):
 
 
 def test_bits_that_spell_no_symbol_are_no_codeword():
-    codes = [Codec(Predicate(bool), n, alphabet="abc") for n in range(10, 20)]
-    code = next(code for code in codes if code.try_decode("a" * code.n)[1])
+    code = Codec(parse("avoid(11)") & Predicate(bool), 30, alphabet="012")
     packed = PackedCodec(code)
     words = np.array([[0] * code.n, [3] * code.n], np.uint8)
     assert packed.decode(pack(words, 2, packed.width)).tolist() == [True, False]
+
+
+def test_counts_of_zeros_and_of_ones_both_hold():
+    both = plugin(lambda n: Rule([Count([0], 30, 55), Count([1], 20, 58)]))
+    ones = round_trip(Codec(both, 100, method="screen"), 2000).sum(axis=1)
+    assert (ones.min(), ones.max()) == (45, 58)

@@ -75,7 +75,7 @@ SCREENED = [
     ("unlike(AACGT, ggca, k=3)", "ACGT", 6, lambda w: unlike(w, 3, "AACGT", "GGCA")),
     ("quadruplex()", "ACGT", 300, no_quadruplex),
     ("runs(2) & unique(3)", "ACGT", 7, lambda w: short_runs(w, 2) and unique(w, 3)),
-    ("binary(eps=1) & tandem(2, 6)", "01", 14, lambda w: 6 <= ones(w) <= 8 and no_tandem(w, 2, 6)),
+    ("binary(eps=0) & tandem(2, 6)", "01", 14, lambda w: ones(w) == 7 and no_tandem(w, 2, 6)),
 ]
 
 CASES = [
