@@ -60,16 +60,19 @@ cdef Py_ssize_t read_line(u8 *symbols, const u8 *text, Py_ssize_t size, const u8
     return size if largest(seen, STRETCH) < 4 else 0
 
 
-def read_letters(const u8[::1] text, bytes table not None, bytes letters not None):
-    """Return the symbols that text opens with, how many bytes they took, and how many line ends.
+def read_letters(
+    const u8[::1] text, bytes table not None, bytes letters not None, const u8[::1] before
+):
+    """Return `before` and the symbols that text opens with, their bytes, and their line ends.
 
     `table` has the symbol for each byte, or 254 for one to pass over, or 255 for one to stop at.
     `letters` is the alphabet, which the table must agree with. A CR before an LF is passed over.
     """
     require(len(table) == 256 and len(letters) > 0)
-    cdef Py_ssize_t size = text.shape[0], used = 0, count = 0, lines = 0, more
-    result = PyBytes_FromStringAndSize(NULL, size)
-    cdef u8 *symbols = <u8 *>PyBytes_AS_STRING(result)
+    cdef Py_ssize_t size = text.shape[0], used = 0, count = before.shape[0], lines = 0, more
+    result = np.empty(count + size, np.uint8)  # NumPy asks for huge pages, and so spares faults
+    cdef u8[::1] room = result
+    cdef u8 *symbols = &room[0]
     cdef bytes filled = letters.ljust(4, letters[:1])
     cdef const u8 *four = filled
     cdef const u8 *meaning = table
@@ -77,6 +80,7 @@ def read_letters(const u8[::1] text, bytes table not None, bytes letters not Non
     cdef bint few = len(letters) <= 4
     cdef u8 letter, symbol = 0
     with nogil:
+        memcpy(symbols, &before[0], count)
         while used < size and symbol <= BLANK:
             if few:
                 more = read_line(symbols + count, source + used, size - used, four)
@@ -93,4 +97,4 @@ def read_letters(const u8[::1] text, bytes table not None, bytes letters not Non
                 if letter == 10:
                     lines += 1
                     break
-    return memoryview(result)[:count], used, lines
+    return result.data[:count], used, lines

@@ -48,14 +48,14 @@ def _byte_table(alphabet: str) -> bytes:
     return bytes(table)
 
 
-def read_plain(data: Bytes, alphabet: str) -> tuple[memoryview, int, int]:
+def read_plain(data: Bytes, alphabet: str, before: Bytes = b"") -> tuple[memoryview, int, int]:
     """Read the ASCII letters and blanks that UTF-8 text opens with, without decoding it.
 
-    Return their symbols, how many bytes they took, and how many lines they ended.
+    Return their symbols after those `before`, how many bytes they took, and the lines they ended.
     """
     if not alphabet or not alphabet.isascii():
-        return memoryview(b""), 0, 0
-    return read_letters(data, _byte_table(alphabet), alphabet.encode())
+        return memoryview(before), 0, 0
+    return read_letters(data, _byte_table(alphabet), alphabet.encode(), before)
 
 
 class Layout:

@@ -179,7 +179,7 @@ def edges(*values):
         lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 2, 1, ROW[:0]),
         lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 0, 1, ROW),
         lambda: _symbols.write_lines(WORD, 1, 33, b"01"),
-        lambda: _symbols.read_letters(b"01", bytes(255), b"01"),
+        lambda: _symbols.read_letters(b"01", bytes(255), b"01", b""),
         lambda: _symbols.tally_packed(WORD, 1, 32, 1, 0, 1, ROW + 1),
         lambda: _symbols.pack(WORD, 8, 3),
         lambda: _symbols.unpack(WORD, 8, 5),
