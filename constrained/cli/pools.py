@@ -65,7 +65,8 @@ def write(
     """Write the pool, and return its summary."""
     from .. import pool
 
-    settings = amount(options) | {"threads": options.threads, "name": options.name or ""}
+    settings: dict[str, Any] = amount(options)
+    settings |= {"threads": options.threads, "name": options.name or ""}
     with stages(options.quiet) as show:
         summary = pool.write(file, output, codec, format=format, on_progress=show, **settings)
     return _written(summary, codec.n)

@@ -13,7 +13,7 @@ MOST_OLIGOS = (1 << 24) - 1
 CHECK_BITS = 13  # a wrong word passes for a row by a chance of at most 2^-13
 NARROWEST = 23  # bits of an address
 MOST_REPAIR = 8
-USUAL_REPAIR = Fraction(1, 10)
+USUAL_REPAIR = 0.1
 FEWEST_COPIES, MOST_COPIES = 4, 240
 SPACING = 1 << 12  # a reader meets a manifest within about this many oligos
 
@@ -49,14 +49,12 @@ class Plan(NamedTuple):
         return math.floor(1e4 * low) / 1e4
 
 
-def amount(repair: float | Fraction | None, oligos: int | None) -> Fraction | int:
+def amount(repair: float | Fraction, oligos: int | None) -> Fraction | int:
     """The share of repair, or the size of the order."""
     if oligos is not None:
-        if repair is not None:
+        if repair is not USUAL_REPAIR:  # the default itself, so none was given
             raise ParameterError("give repair or oligos, not both: an order's rest is its repair")
         return limits.whole("oligos", oligos, 1, MOST_OLIGOS)
-    if repair is None:
-        return USUAL_REPAIR
     if not (isinstance(repair, int | float | Fraction) and 0 <= repair <= MOST_REPAIR):
         raise ParameterError(
             f"repair is a fraction from 0 to {MOST_REPAIR}, such as 0.1, not {repair}"

@@ -38,7 +38,7 @@ class Recovery:
     Each was `dropped` (it was foreign, bad, or not needed), or gave one of the `oligos`, or is one
     of the `duplicates`. Those oligos were `exact` in some read, or were found by `consensus`, or
     were `guessed`. `repaired` counts the ones that the erasure code rebuilt, and `margin` how many
-    more each block could have lost. The error rates are for each base of the reads.
+    more each block could have lost when the work stopped. The error rates are for each base.
     """
 
     size: int
@@ -204,19 +204,24 @@ class _Reader:
         assert pool
         reads, oligos = self.input.reads, len(whole.claims.votes)
         kept = min(reads, int(np.maximum(whole.claims.votes, 1).sum()))
-        stages = np.bincount(whole.claims.stages, minlength=3).tolist()
+        exact, consensus, guessed = np.bincount(whole.claims.stages, minlength=3).tolist()
         self.stages.measure()
         noisy = 1 - self.stages.exact / self.stages.kept
+        substitutions, deletions, insertions = (noisy * self.stages.errors.seen()).tolist()
         return Recovery(
-            len(whole.data),
-            reads,
-            reads - kept,
-            max(0, kept - oligos),
-            oligos,
-            min(whole.rebuilt, max(0, pool.manifests[0][0].oligos - oligos)),
-            *stages,
-            max(0, whole.margin),
-            *(noisy * self.stages.errors.seen()).tolist(),
+            size=len(whole.data),
+            reads=reads,
+            dropped=reads - kept,
+            duplicates=max(0, kept - oligos),
+            oligos=oligos,
+            repaired=min(whole.rebuilt, max(0, pool.manifests[0][0].oligos - oligos)),
+            exact=exact,
+            consensus=consensus,
+            guessed=guessed,
+            margin=max(0, whole.margin),
+            substitutions=substitutions,
+            deletions=deletions,
+            insertions=insertions,
             bad_records=self.input.bad,
             other_files=len(choice.real(self.tube.pools())) - 1,
         )

@@ -146,7 +146,8 @@ class Tube:
     def _spell(
         self, colour: int, messages: Packed, votes: Numbers, strict: bool
     ) -> list[tuple[Layout, int]]:
-        version, manifests = version1 if colour >= OLD else version2, []
+        version = version1 if colour >= OLD else version2
+        manifests: list[tuple[Layout, int]] = []
         with contextlib.suppress(*() if strict else (Error,)):
             manifests = version.manifests(self.inner, messages, votes) if len(votes) else []
         if manifests:

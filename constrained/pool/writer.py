@@ -28,7 +28,7 @@ from .description import LONGEST, describe
 from .layout import CHECKSUM_SIZE, Progress
 from .manifest import DIGEST_SIZE, Manifest, pieces
 from .oligo import COUNTER_BITS, marked, to_messages, to_slots
-from .plan import Plan, amount, plan
+from .plan import USUAL_REPAIR, Plan, amount, plan
 from .primers import flanks, pair
 from .screening import BATCH, Screening
 
@@ -56,7 +56,7 @@ def write(
     target: File,
     codec: Codec,
     *,
-    repair: float | Fraction | None = None,
+    repair: float | Fraction = USUAL_REPAIR,
     primers: str | Sequence[str] | None = None,
     threads: int | None = None,
     executor: "Executor | None" = None,
@@ -65,7 +65,7 @@ def write(
     name: str = "",
     on_progress: Progress | None = None,
 ) -> Summary:
-    """Write a file as a pool, with `repair` (0.1) times as many oligos again to survive loss, or
+    """Write a file as a pool, with `repair` times as many oligos again to survive loss, or
     as exactly that many `oligos`.
 
     `primers` are the forward and the reverse primer, each 5' to 3' as they would be ordered.
@@ -105,7 +105,7 @@ def foresee(
     size: int,
     codec: Codec,
     *,
-    repair: float | Fraction | None = None,
+    repair: float | Fraction = USUAL_REPAIR,
     primers: str | Sequence[str] | None = None,
     oligos: int | None = None,
 ) -> Summary:
@@ -167,7 +167,9 @@ class _Writer:
         """The first `wanted` of these numbers whose words pass, and those words."""
         flags, words, tried, have = [], [], 0, 0
         while have < wanted and tried < len(numbers):
-            some = numbers[tried:][: math.ceil((wanted - have) / min(1, self._rate * MARGIN))]
+            some = numbers[tried:][
+                : math.ceil((wanted - have) / min(Fraction(1), self._rate * MARGIN))
+            ]
             tried += len(some)
             for passed, good in self._screening.spread(messages(some), self._workers):
                 flags.append(passed)

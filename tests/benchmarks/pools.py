@@ -24,7 +24,7 @@ def pools():
         return output.getvalue()
 
     def read(fasta):
-        pool.read(io.BytesIO(fasta), output := io.BytesIO(), codec)
+        pool.read(io.BytesIO(fasta), output := io.BytesIO(), codec, threads=1)
         assert output.getvalue() == data
 
     fasta = write()

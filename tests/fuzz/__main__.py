@@ -1,4 +1,7 @@
-"""Run `python -m tests.fuzz spec|stream|reads [libFuzzer's options]`. It needs atheris."""
+"""Run `python -m tests.fuzz TARGET [libFuzzer's options]`, or with no target to list them.
+
+It needs atheris.
+"""
 
 import pathlib
 import sys
@@ -9,10 +12,15 @@ import atheris
 with atheris.instrument_imports(include=["constrained", "constrained_plugins"]):
     import constrained.pool  # noqa: F401
 
-    from . import targets
+    from . import links, sequences, targets
 
-target, corpus = getattr(targets, sys.argv[1]), tempfile.mkdtemp(prefix="corpus-")
-for number, seed in enumerate(targets.SEEDS[target]):
+SEEDS = targets.SEEDS | links.SEEDS | sequences.SEEDS
+TARGETS = {target.__name__: target for target in SEEDS}
+if len(sys.argv) < 2:
+    print(*TARGETS)
+    sys.exit()
+target, corpus = TARGETS[sys.argv[1]], tempfile.mkdtemp(prefix="corpus-")
+for number, seed in enumerate(SEEDS[target]):
     pathlib.Path(corpus, str(number)).write_bytes(seed)
 atheris.Setup([sys.argv[0], corpus, "-max_len=4000", "-timeout=60", *sys.argv[2:]], target)
 atheris.Fuzz()

@@ -32,6 +32,8 @@ def build(constraint, **settings):
 @pytest.mark.parametrize("name", FILES)
 def test_golden(name):
     case, stored = FILES[name], content(name)
+    if "needs" in case:
+        pytest.importorskip(case["needs"], reason="version 1's repair needs the extra dna")
     given = build(**case["given"]) if "given" in case else None
     if "error" in case:
         with pytest.raises(getattr(constrained, case["error"])):
@@ -58,7 +60,11 @@ def test_every_file_is_described():
 
 
 def test_every_method_and_model_is_pinned():
-    engines = [core_of(build(**case["codec"])).engine for case in FILES.values() if "codec" in case]
+    engines = [
+        core_of(build(**case["codec"])).engine
+        for case in FILES.values()
+        if "codec" in case and "pool" not in case
+    ]
     pinned = {(e.name, part.coder.kind) for e in engines for part in getattr(e, "repairs", [e])}
     shaped = {("shape", "counting"), ("shape", "automaton")}
     assert pinned == shaped | {
