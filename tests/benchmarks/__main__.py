@@ -5,9 +5,16 @@ import sys
 from .measure import missed
 from .pools import pools
 from .processes import memory, startup
+from .recovery import pool_release, recovery
+from .screening import repeats, screened_counts, screened_dna, slow_test
+from .sequences import reading
 from .streams import contents, lengths, neighbours, peers, release, threads
 
-ALL = release, neighbours, peers, lengths, contents, threads, pools, startup, memory
+ALL = [
+    *(release, neighbours, peers, lengths, contents, threads),
+    *(screened_counts, screened_dna, repeats, slow_test),
+    *(pools, pool_release, recovery, reading, startup, memory),
+]
 benchmarks = {benchmark.__name__: benchmark for benchmark in ALL}
 print("| Work | Measured | Ratio | Target |\n|---|---|---|---|")
 for name in sys.argv[1:] or benchmarks:
