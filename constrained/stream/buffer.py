@@ -55,6 +55,10 @@ class Buffer:
                 break
         return parts[0] if len(parts) == 1 else b"".join(parts)
 
+    def front(self, size: int) -> Bytes:
+        """As much of `peek` as needs no copy."""
+        return self._pieces[0][:size] if self._pieces else b""
+
     def take(self, size: int) -> Bytes:
         taken, pieces = self.peek(size), self._pieces
         left = len(taken)

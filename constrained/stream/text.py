@@ -6,7 +6,6 @@ from .. import limits
 from ..codec.codec import Codec
 from ..constraints.alphabet import Letters
 from ..errors import DamagedError, Error, LimitError
-from ..files.input import PIECE
 from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, encoding_of, looks_like_text
 from .buffer import Buffer, Waiting
 from .head import SHORT, read_head
@@ -73,7 +72,7 @@ class TextWire(Buffer):
             if not self._advance():
                 if self._ended:
                     break
-                yield from self._read()
+                yield from self._read(size - len(self))
         return len(self) >= size
 
     def expect(self, codec: Codec | None) -> None:
@@ -119,17 +118,26 @@ class TextWire(Buffer):
             self.rescue(line)
         return True
 
-    def _read(self) -> Waiting[None]:
+    def _read_plain(self, wanted: int) -> bool:
+        """Read letters without decoding them. A chunk that has all arrived becomes one piece."""
+        size = wanted + wanted // max(1, self._n) + _DECODED
+        data = self._raw.front(size)
+        held = len(self) if len(self) <= _DECODED * 2 <= len(data) else 0
+        symbols, used, lines = read_plain(data, self._letters.alphabet, self.peek(held))
+        if used:
+            self._raw.take(used)
+            self.take(held)
+            self.position -= held  # they come back at the front of `symbols`
+            self.add(symbols)
+            self._lines += lines
+        return used > 0
+
+    def _read(self, wanted: int) -> Waiting[None]:
         """Decode more input. A packed stream may follow, so stop short of what could open one."""
         raw = self._raw
         yield from raw.fill(1)
-        if self._settled and self._at == len(self._text):
-            symbols, used, lines = read_plain(raw.peek(PIECE), self._letters.alphabet)
-            if used:
-                raw.take(used)
-                self.add(symbols)
-                self._lines += lines
-                return
+        if self._settled and self._at == len(self._text) and self._read_plain(wanted):
+            return
         if raw.peek(1) == MAGIC[:1]:
             yield from raw.fill(len(MAGIC))
         data = bytes(raw.peek(max(_DECODED, len(self._text) - self._at)))

@@ -42,3 +42,16 @@ def test_half_a_character_is_not_passed_over():
     for size in SIZES:
         with pytest.raises(DamagedError, match="on line 72 "):
             fed(blob, size)
+
+
+def test_places_are_right_in_long_text():
+    code, data = codec("binary(eps=4)", 64), DATA * 130
+    blob = constrained.encode(data, code, format="text", chunk_size=20000)
+    assert constrained.decode(blob) == fed(blob, 200000) == data
+    lines = blob.split(b"\n")
+    lines[9000] = b"0" * 64
+    with pytest.raises(DamagedError, match="no codeword at word 9,000"):
+        constrained.decode(b"\n".join(lines))
+    lines[9000] = b"2" * 64
+    with pytest.raises(DamagedError, match="'2' on line 9,001"):
+        constrained.decode(b"\n".join(lines))
