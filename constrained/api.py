@@ -17,6 +17,7 @@ from .files.text import COMMENT, MARK, OPENING, TextDecoder, looks_like_text
 from .files.workers import Workers
 from .limits import Budget
 from .sequences.suffixes import FORMATS as POOL_FORMATS
+from .stream.append import appending
 from .stream.bitorder import is_little, layout_for
 from .stream.buffer import as_bytes
 from .stream.coder import joined
@@ -130,7 +131,11 @@ def open(
             raise ParameterError("resync and max_memory are for reading")
         stream = Encoding(codec, format or "packed", raw, chunk_size, bit_order, workers)
         continues = mode[0] == "a" and _holds_data(file)
-        writer = Writer(writing(file, mode[0], live=live), stream, live)
+        if mode[0] == "a" and isinstance(file, str | bytes | os.PathLike):
+            output = appending(file, stream.layout, raw, live)
+        else:
+            output = writing(file, mode[0], live=live)
+        writer = Writer(output, stream, live)
         return TextWriter(writer, continues, **text) if text else writer
 
     expected = Expected(codec, format, bit_order, max_memory)

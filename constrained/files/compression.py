@@ -51,6 +51,11 @@ class Content(Peeked):
         return file
 
 
+def compression_of(start: bytes) -> str | None:
+    opening = _OPENING.match(start)
+    return opening.lastgroup if opening else None
+
+
 def opened(file: Readable, size: int = 1 << 10) -> Content:
     """The content of a file that may be compressed by gzip, bzip2, xz or zstd."""
     for _ in range(LAYERS + 1):

@@ -68,16 +68,16 @@ class Encoding(Coder):
         super().__init__(workers)
         text = is_text(format)
         little = is_little(bit_order, text)
-        self._layout = layout_for(require_codec(codec), text, little)
-        self._size = data_size(self._layout, chunk_size)
+        self.layout = layout_for(require_codec(codec), text, little)
+        self._size = data_size(self.layout, chunk_size)
         self._header = b"" if raw else write_header(codec, text, little)
         self._waiting, self._head = Buffer(), BEFORE_FIRST
 
     def expected_size(self, size: int) -> int:
         """The size of the whole stream for that much data; for letters beyond ASCII, less."""
         full, rest = divmod(max(size - 1, 0), self._size)
-        whole, last = (self._layout.words_for(LONG + k) for k in (self._size, rest + 1))
-        return len(self._header) + self._layout.stored_size(full * whole + last)
+        whole, last = (self.layout.words_for(LONG + k) for k in (self._size, rest + 1))
+        return len(self._header) + self.layout.stored_size(full * whole + last)
 
     def _feed(self, data: bytes | None) -> Iterator[Bytes]:
         if header := self._header:
@@ -98,7 +98,7 @@ class Encoding(Coder):
     def _chunk(self, last: bool = False, flushed: bool = False) -> Iterator[Bytes]:
         data = self._waiting.take(self._size)
         if flushed or self._head.short:
-            self._head = self._head.follow_short(self._layout, data, last)
+            self._head = self._head.follow_short(self.layout, data, last)
         else:
             self._head = self._head.follow(data, last)
-        return self.workers.run(encode_chunk, self._layout, self._head, data, last=last or flushed)
+        return self.workers.run(encode_chunk, self.layout, self._head, data, last=last or flushed)
