@@ -108,7 +108,7 @@ class Codec:
             why = "; ".join(_broken(self._core.trusted, batch[row : row + 1]))
             if not why and len(self._core.trusted) == len(self._core.parts):
                 why = "it is valid, but no message encodes to it"
-            why = why or "no message encodes to it"
+            why = (why or "no message encodes to it") + self._core.doubt
             raise DamagedError(f"{'the word' if single else f'row {row}'} is no codeword: {why}")
         return messages[0] if single else messages
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..bits.arrays import Flags, Symbols
 from ..constraints.part import Part
 from .fingerprint import fingerprint
+from .iterate import Iterate
 from .plan import Engine
 from .screen import Screen
 
@@ -30,6 +31,15 @@ class Core:
         if isinstance(self.engine, Screen):
             return [part for part in self.parts if part.stable]
         return self.parts
+
+    @functools.cached_property
+    def doubt(self) -> str:
+        """To end a report of damage. A test that has changed a little keeps its fingerprint."""
+        tested = self.parts if isinstance(self.engine, Iterate) else []
+        if isinstance(self.engine, Screen) and self.engine.slots.stable:
+            tested = self.engine.slots.screened
+        names = " or ".join(part.name for part in tested if not part.built_in)
+        return f". Or the test of {names} has changed since the data was written." if names else ""
 
     @functools.cached_property
     def fingerprint(self) -> int:

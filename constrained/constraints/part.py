@@ -107,6 +107,11 @@ class Part:
         return np.array([self._run(word)[1] for word in words], np.bool_)
 
     @property
+    def built_in(self) -> bool:
+        """Whether golden files pin its answers. Only the wording of errors depends on this."""
+        return type(self.constraint).__module__.startswith("constrained_plugins.")
+
+    @property
     def slow(self) -> bool:
         """Whether its test may take so long that no word should be tested to no purpose."""
         if self.own_test:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from .. import limits
 from ..bits._symbols import whiten
 from ..codec.codec import core_of
-from ..errors import DamagedError
 from ..files.input import Bytes
 from .head import LONG, Head
 from .wire import Layout
@@ -46,7 +45,7 @@ def decode_chunk(layout: Layout, head: Head, wire: Bytes, position: int) -> byte
     frames, good, formed = layout.decode(wire, head.words(layout), needed=0)
     if not good.all():
         at = position + layout.wire_size(int(good.argmin()))
-        raise DamagedError(f"chunk {head.number} is damaged: no codeword at {layout.place(at)}")
+        raise layout.damaged(f"chunk {head.number} is damaged: no codeword at {layout.place(at)}")
     body = frames[0, head.size :].data
     data = whiten(body[: head.length], _body_key(head), head.length)
     start = head.length - head.length % 8
@@ -58,7 +57,7 @@ def decode_chunk(layout: Layout, head: Head, wire: Bytes, position: int) -> byte
     else:
         return data
     span = f"{layout.place(position)} to {layout.place(position + len(wire) - 1)}"
-    raise DamagedError(f"chunk {head.number} is damaged: {fault} ({span})")
+    raise layout.damaged(f"chunk {head.number} is damaged: {fault} ({span})")
 
 
 def memory_for(layout: Layout, head: Head) -> int:

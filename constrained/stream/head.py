@@ -15,7 +15,7 @@ from .. import limits
 from ..bits._symbols import whiten
 from ..bits.arrays import Flags, Packed
 from ..codec.codec import core_of
-from ..errors import DamagedError, LimitError, VersionError
+from ..errors import LimitError, VersionError
 from ..files.input import Bytes
 from .wire import Layout
 
@@ -176,7 +176,7 @@ def _read_long(layout: Layout, plain: bytes) -> Head | None:
     if version != 1:
         raise VersionError(f"the stream has format version {version}; this release reads 1 and 2")
     if fingerprint != _fingerprint(layout):
-        raise DamagedError(f"wrong codec: the stream was not written with {layout.codec!r}")
+        raise layout.damaged(f"wrong codec: the stream was not written with {layout.codec!r}")
     return Head(*fields)
 
 

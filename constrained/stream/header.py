@@ -63,7 +63,10 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
     written = f"{settings['spec']!r:.300} at n={settings['n']}"
     if given:
         if f"{core_of(given).fingerprint:08x}" != settings["fingerprint"]:
-            raise DamagedError(f"wrong codec: the data was written with {written}, not {given!r}")
+            raise DamagedError(
+                f"wrong codec: the data was written with {written}, not {given!r}"
+                + _difference(settings, core_of(given).settings)
+            )
         return given
     try:
         codec = stored_codec(settings)
@@ -77,6 +80,16 @@ def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
             "it now gives other codewords. Install the version that wrote it."
         )
     return codec
+
+
+def _difference(stored: dict[str, Any], given: dict[str, Any]) -> str:
+    """What tells two codecs apart, where their specs and lengths do not."""
+    keys = [key for key in given if stored[key] != given[key]]
+    if "spec" in keys or "n" in keys:
+        return ""
+    if keys:
+        return f". The data has {', '.join(f'{key}={stored[key]!r:.300}' for key in keys)}."
+    return ". The specs read the same, but the test's answers differ. Use the test that wrote it."
 
 
 def _checksum(line: str, text: bool) -> str:

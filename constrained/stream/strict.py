@@ -51,7 +51,7 @@ class Strict:
                     f"no header at byte 0: this is no stream, or its start is damaged. {NO_CODEC}"
                 )
             if not headed and not (yield from self._head(layout)) and not self._is_cut(layout):
-                raise DamagedError(
+                raise layout.damaged(
                     f"no chunk at {layout.place(0)}: {layout.codec!r} is the wrong codec, "
                     "the bit order is wrong, or the stream is damaged at its start"
                 )
@@ -92,7 +92,7 @@ class Strict:
                     raise self._cut(layout, number, 0)
                 if self._is_cut(layout):
                     raise self._cut(layout, number, len(wire))
-                raise DamagedError(
+                raise layout.damaged(
                     f"chunk {number} is damaged: its head, at {layout.place(position)}, "
                     "is unreadable"
                 )

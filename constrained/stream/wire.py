@@ -13,7 +13,7 @@ from ..bits.arrays import Flags, Packed, Symbols
 from ..codec.codec import Codec, core_of
 from ..codec.packed import PackedCodec
 from ..constraints.alphabet import Letters, spell
-from ..errors import ParameterError
+from ..errors import DamagedError, ParameterError
 from ..files.input import Bytes
 
 FORMATS = ("packed", "text")
@@ -96,6 +96,10 @@ class Layout:
     def place(self, position: int) -> str:
         """A position on the wire, as a person would look for it."""
         return f"word {position // self.codec.n + 1:,}" if self.text else f"byte {position:,}"
+
+    def damaged(self, fault: str) -> DamagedError:
+        """The error for words that do not decode, of which a changed test may be the cause."""
+        return DamagedError(fault + core_of(self.codec).doubt)
 
     def messages(self, frame: bytes, words: int) -> Packed | Symbols:
         """The rows that `encode` takes. Digits that are not whole bits are of no use packed."""

@@ -245,3 +245,28 @@ def test_threads_and_processes_share_even_a_small_file():
         assert constrained.decode(blob, executor=processes) == data
         assert constrained.encode(data, code, executor=threads) == blob
     assert len(jobs) > 4
+
+
+@pytest.mark.parametrize("raw", [False, True])
+def test_a_stable_test_that_has_changed_is_suspected(raw):
+    def code(passing, **options):
+        return Codec(
+            Predicate(lambda word: zlib.crc32(word.encode()) % 1000 < passing, True), 64, **options
+        )
+
+    blob = constrained.encode(bytes(9000), code(600), raw=raw)
+    with pytest.raises(DamagedError, match=r"is damaged.*the test of predicate.* has changed"):
+        constrained.decode(blob, code(601))
+    with pytest.raises(DamagedError, match="has changed" if raw else "test's answers differ"):
+        constrained.decode(blob, code(700))
+    if not raw:
+        with pytest.raises(DamagedError, match=r"The data has redundancy=1\.$"):
+            constrained.decode(blob, code(600, redundancy=3))
+
+
+def test_no_test_is_suspected_if_it_is_built_in_or_is_not_run():
+    for code in codec(f"{DNA} & hairpin(6)", 60, method="screen"), Codec(Predicate(most), 64):
+        blob = constrained.encode(noise(500), code)
+        with pytest.raises(DamagedError) as caught:
+            constrained.decode(blob[:-40] + noise(40), code)
+        assert "the test" not in str(caught.value)
