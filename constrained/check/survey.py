@@ -47,6 +47,7 @@ class Survey:
     gc: collections.Counter[float] = attrs.Factory(collections.Counter)
     runs: collections.Counter[int] = attrs.Factory(collections.Counter)
     band: tuple[float, float] | None = None
+    _surpluses: set[int] = attrs.field(factory=set, init=False, repr=False, eq=False)
 
     def plot(self, path: Path) -> None:
         """Draw the two histograms into an image file. Needs the extra `plot`."""
@@ -87,6 +88,13 @@ def survey(
     if not surveyor.survey.words:
         raise TruncatedError("the input holds no words")
     return surveyor.survey
+
+
+def advice(found: Survey) -> str | None:
+    """What to try, if all the records are DNA that is longer than n by the same amount."""
+    if len(found._surpluses) != 1 or (surplus := min(found._surpluses)) <= 0:
+        return None
+    return f"Every oligo is {surplus} nt longer than n. If it has primers, give --primers FWD,REV."
 
 
 class _Surveyor:
@@ -178,7 +186,10 @@ class _Surveyor:
     def _faults(self, records: list[Record]) -> Iterator[Fault]:
         standard = self.standard
         by_length = collections.defaultdict[int, dict[int, str]](dict)
+        may_have_primers = standard.n and standard.alphabet == DNA and not any(standard.flanks)
         for line, _, sequence, _, fault in records:
+            if may_have_primers and not fault:
+                self.survey._surpluses.add(len(sequence) - standard.n)
             if fault:
                 yield line, fault
             elif (text := standard.between_primers(sequence)) is None:

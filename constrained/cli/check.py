@@ -20,7 +20,7 @@ from ..stream.bitorder import BIT_ORDERS
 from .files import refuse_overwrite, source
 from .options import add_codec, constraint_of
 from .pools import add_primers
-from .terminal import progress, show
+from .terminal import progress, say, show
 
 if TYPE_CHECKING:
     from ..check.survey import Survey
@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..check.survey import survey
+    from ..check.survey import advice, survey
 
     if options.plot:
         refuse_overwrite(options.plot, [options.input])
@@ -51,11 +51,13 @@ def run(options: argparse.Namespace) -> int:
         on_fault = None if options.json else show
         found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
     if options.json:
-        fields = attrs.asdict(found, recurse=False)
+        fields = attrs.asdict(found, recurse=False, filter=lambda field, _: field.init)
         counters = {key: dict(sorted(fields[key].items())) for key in ("lengths", "gc", "runs")}
         show(json.dumps(fields | counters, indent=2))
     else:
         _summarise(found)
+    if hint := advice(found):
+        say(hint)
     if options.plot:
         found.plot(options.plot)
     return int(found.invalid > 0)

@@ -22,7 +22,7 @@ from ..files.workers import Workers
 from ..limits import Budget
 from ..stream.decoder import Decoding
 from ..stream.resync import Lost
-from ..stream.streams import Expected
+from ..stream.streams import Expected, nothing_found
 from . import pools
 from .files import COMPRESSED, add_link, add_output, size, target, watched
 from .options import add_codec, codec_of
@@ -120,17 +120,20 @@ def _streams(
 ) -> int:
     lost: Lost = []
     decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
-    status = 0
+    status, found = 0, False
     try:
         for piece in itertools.chain(decoding.through(source.pieces()), [b""]):
             if lost:
                 status = 1
                 _report(lost)
                 lost.clear()
+            found |= bool(piece)
             write_all(output, piece)
             flush(output)
     except (DamagedError, TruncatedError) as error:
         raise type(error)(f"{'standard input' if name == '-' else name}: {error}") from error
+    if status and not found:
+        say(f"constrained: {nothing_found(expected)}")
     return status
 
 

@@ -10,7 +10,7 @@ from ..files.input import PIECE, File
 from ..files.output import write_all, writing
 from .head import BEFORE_FIRST, Head
 from .search import Found, Search
-from .streams import Expected, Streams, Stretch, stretches_of
+from .streams import Expected, Streams, Stretch, nothing_found, stretches_of
 
 LONGEST_GAP = 1 << 30  # of zeros, beyond the size of the input: a forged offset fills no disk
 
@@ -135,10 +135,7 @@ def salvage_streams(pieces: Iterable[bytes], target: File, expected: Expected) -
             sorter.sort(search(wire))
         found = [stream.chunks for stream in sorter.streams if stream.chunks]
         if all(chunk.stored is None for chunks in found for chunk in chunks):
-            raise DamagedError(
-                "no intact chunk found. If the header is lost, or the stream is raw, "
-                "give its codec (-c and -n)"
-            )
+            raise DamagedError(nothing_found(expected))
         with writing(target) as output:
             result = _place(found, store, output, LONGEST_GAP + 2 * searched)
     return result._replace(damaged=result.damaged or sorter.flawed or streams.flawed)

@@ -29,6 +29,16 @@ class Expected(NamedTuple):
     max_memory: int | None = None
 
 
+def nothing_found(expected: Expected) -> str:
+    """What to try when a search for chunks has found none."""
+    advice = "give its codec (-c and -n)"
+    if expected.codec:
+        advice = "check its codec (-c and -n)"
+    if expected.format != "text":
+        advice += f", and try --bit-order {'big' if expected.bit_order == 'little' else 'little'}"
+    return f"no intact chunk found. If the header is lost, or the stream is raw, {advice}"
+
+
 class Start(NamedTuple):
     layout: Layout | None  # None if neither a header nor the caller names the codec
     headed: bool

@@ -203,3 +203,31 @@ def test_an_empty_input(cli, flags):
     file("empty").touch()
     status, _, message = cli("decode", "empty", *flags, "-o", "b")
     assert status == 1 and message and not file("b").exists()
+
+
+@pytest.mark.parametrize("search", ["--resync", "--salvage"])
+@pytest.mark.parametrize("right, wrong", [("little", "big"), ("big", "little")])
+def test_a_search_that_finds_nothing_suggests_the_other_bit_order(cli, search, right, wrong):
+    cli("encode", "a", *BINARY, "--raw", "--bit-order", right)
+    decode = "decode", "a.cst", *BINARY, search, "-fo", "b", "--bit-order"
+    status, _, message = cli(*decode, wrong)
+    assert status == 1 and f"try --bit-order {right}" in message
+    assert cli(*decode, right) == (0, "", "") and file("b").read_bytes() == DATA
+
+
+@pytest.mark.parametrize(
+    "lengths, options, hinted",
+    [
+        ([48, 48], [], True),
+        ([48, 48], ["--json"], True),
+        ([48, 44], [], False),
+        ([48, 40], [], False),
+        ([36, 36], [], False),
+        ([48, 48], ["--primers", "TT,TT"], False),
+    ],
+)
+def test_check_suggests_primers(cli, lengths, options, hinted):
+    rows = "".join(f"x{k},{'ACGT' * (length // 4)}\n" for k, length in enumerate(lengths))
+    file("order.csv").write_text("name,sequence\n" + rows)
+    status, _, message = cli("check", "order.csv", "-c", DNA, "-n", 40, *options)
+    assert status == 1 and ("--primers" in message) == ("8 nt longer" in message) == hinted
