@@ -18,6 +18,7 @@ from .constraints.joins import Joins
 from .constraints.part import Part, bind
 from .constraints.predicate import Predicate
 from .constraints.registry import Registry
+from .constraints.rule import WordByWord
 from .constraints.spec import as_constraint, parse
 from .errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
 
@@ -57,6 +58,11 @@ def check_constraint(
         short = max(k for k in range(1, 15) if len(letters) ** k <= EXHAUSTIVE)
         n = sorted({max(2, short // 2), max(2, short - 1), max(2, short), 64, 201})
     built, rejects, refusal, where = 0, False, "no n was given", ""
+    parts: list[Part] = []
+    named = alphabet or any(
+        isinstance(part.alphabet, str) or part.default_alphabet for part in parts_of(constraint)
+    )
+    hint = f"\nThe words were over {letters}. If the test expects other letters, pass `alphabet`."
     try:
         _check_spec(constraint)
         for length in n if isinstance(n, Iterable) else [n]:
@@ -67,19 +73,33 @@ def check_constraint(
                 refusal = str(error)
                 continue
             trial.run(examples)
+            parts = trial.parts
             built += len(trial.codecs)
             refusal = trial.refusal or refusal
             rejects |= trial.rejects
     except PluginError as error:
         message = str(error) if " at n=" in str(error) else f"{error}{where}"
+        if not named and isinstance(error.__cause__, LookupError | ValueError):
+            message += hint
         raise ConformanceError(message) from error
+    reads_letters = any(isinstance(part.own_test, WordByWord) for part in parts)
     if not built:
+        refusal += hint if reads_letters else ""
         raise ConformanceError(f"{constraint} gave no code at any n that was tried: {refusal}")
     if not rejects:
-        raise ConformanceError(
-            f"{constraint} rejected no word at any n that was tried. Symbols are numbers, not "
-            "letters, and `step` rejects by returning None."
-        )
+        advice = " ".join(dict.fromkeys(filter(None, map(_how_it_rejects, parts))))
+        message = f"{constraint} rejected no word at any n that was tried. {advice}".rstrip()
+        raise ConformanceError(message + (hint if reads_letters else ""))
+
+
+def _how_it_rejects(part: Part) -> str | None:
+    if isinstance(part.own_test, WordByWord):
+        return "The test gets a word as a string, and rejects by returning False."
+    if part.own_test:
+        return "Symbols are numbers, not letters, and `contains` rejects a row by giving False."
+    if part.counts:
+        return None
+    return "Symbols are numbers, not letters, and `step` rejects by returning None."
 
 
 def _check_spec(constraint: Constraint) -> None:

@@ -159,3 +159,21 @@ def test_words_that_cannot_be_joined_after_all(n):
 
     assert check_constraint(Careless(False), 12) is None
     assert re.search("0000|1111", counter_example(Careless(True), n, "end to end"))
+
+
+@pytest.mark.parametrize(
+    "test",
+    [lambda w: "GGG" not in w, lambda w: "G" in w, lambda w: "ACGT".index(w[0]) > 0],
+    ids=["passes all", "passes none", "fails"],
+)
+def test_a_test_that_expects_other_letters(test):
+    for constraint in Predicate(test), black_box(test):
+        with pytest.raises(ConformanceError, match=r"over 01.*`alphabet`") as caught:
+            check_constraint(constraint, 12)
+        assert "`step`" not in str(caught.value) and "numbers" not in str(caught.value)
+    check_constraint(Predicate(test), 12, alphabet="ACGT", examples=2)
+
+
+def test_a_test_of_a_batch_is_not_told_about_step():
+    with pytest.raises(ConformanceError, match="`contains` rejects"):
+        check_constraint(plugin(lambda n: Rule(lambda words: words[:, 0] != ord("1"))), 8)
