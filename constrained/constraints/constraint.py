@@ -66,7 +66,14 @@ class Constraint:
         return ()
 
     def __and__(self, other: "Constraint") -> "Constraint":
-        return all_of([self, other]) if isinstance(other, Constraint) else NotImplemented
+        if isinstance(other, Constraint):
+            return all_of([self, other])
+        return NotImplemented if hasattr(type(other), "__rand__") else self.__rand__(other)
+
+    def __rand__(self, other: object) -> "Constraint":
+        if callable(other):
+            raise TypeError(f"& joins constraints, not {other!r}{way_out(other)}")
+        return NotImplemented
 
     def __str__(self) -> str:
         arguments: list[str] = []
@@ -84,6 +91,13 @@ class Constraint:
                 text = values.write(value, parameter.annotation)
                 arguments.append(f"{name}={text}" if by_name else text)
         return f"{name_of(type(self))}({', '.join(arguments)})"
+
+
+def way_out(thing: object) -> str:
+    """To end the refusal of something that was given in place of a constraint."""
+    if isinstance(thing, type):
+        return f". Make an instance, as in {thing.__name__}(...)."
+    return ". Wrap the function in Predicate, as in Predicate(function)." if callable(thing) else ""
 
 
 def name_of(kind: type[Constraint]) -> str:

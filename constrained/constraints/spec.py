@@ -7,7 +7,7 @@ from typing import Any
 from .. import limits
 from ..errors import Error, LimitError, ParameterError, PluginError
 from . import values
-from .constraint import Constraint, all_of, name_of
+from .constraint import Constraint, all_of, name_of, way_out
 from .predicate import Absent
 from .registry import Registry, installed
 
@@ -59,7 +59,9 @@ def as_constraint(constraint: Constraint | str) -> Constraint:
     if isinstance(constraint, str):
         return parse(constraint)
     if not isinstance(constraint, Constraint):
-        raise ParameterError(f"expected a Constraint or a spec, not {constraint!r}")
+        raise ParameterError(
+            f"expected a Constraint or a spec, not {constraint!r}{way_out(constraint)}"
+        )
     return constraint
 
 

@@ -83,3 +83,18 @@ def test_bad_specs(spec, cause):
 def test_specs_past_a_limit(spec):
     with pytest.raises(LimitError):
         parse(spec)
+
+
+@pytest.mark.parametrize("thing, advice", [(str.isupper, "in Predicate"), (GC, "an instance")])
+def test_a_function_or_a_class_in_place_of_a_constraint(thing, advice):
+    with pytest.raises(TypeError, match=advice):
+        Runs(3) & thing
+    with pytest.raises(TypeError, match=advice):
+        thing & Runs(3)
+    with pytest.raises(ParameterError, match=advice):
+        constrained.Codec(thing, 8)
+
+
+def test_another_type_may_still_define_and():
+    members = {"__call__": lambda self: None, "__rand__": lambda self, other: "theirs"}
+    assert Runs(3) & type("Theirs", (), members)() == "theirs"
