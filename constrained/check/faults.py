@@ -15,7 +15,7 @@ from ..constraints.alphabet import DNA, Letters
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, bind
 from ..constraints.spec import parse
-from ..errors import InfeasibleError, LimitError, ParameterError, PluginError
+from ..errors import InfeasibleError, LimitError, ParameterError
 
 Fault = tuple[int, str]  # the number of a line, a row or a word, and what is wrong there
 
@@ -24,7 +24,7 @@ def _named(spec: str) -> Constraint:
     try:
         return parse(spec)
     except ParameterError as error:
-        raise PluginError(
+        raise ParameterError(
             f"cannot build the constraint that the file names, {spec!r:.300}: {error}"
         ) from error
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import constrained
-from constrained import DamagedError, PluginError, TruncatedError, pool
+from constrained import DamagedError, ParameterError, TruncatedError, pool
 from constrained.check import survey as module
 
 from ..helpers import DNA, SAVED, codec, noise
@@ -182,7 +182,7 @@ def test_a_stream_of_a_black_box():
     blob = constrained.encode(noise(99), constrained.Codec(constraint, 64))
     assert survey(blob, constraint).invalid == 0
     assert survey(blob[:-8] + bytes(8), constraint).invalid == 1
-    with pytest.raises(PluginError, match="the file names"):
+    with pytest.raises(ParameterError, match="the file names"):
         survey(blob)
 
 
