@@ -218,9 +218,7 @@ def find_separator(lines: list[str], dialect: Dialect) -> str | None:
     """What parts the cells, if these lines are a sheet and not one word a line."""
     lines = [line for line in lines if line[0] not in COMMENTS or line.count(";") > 1]
     bare = [dialect.cleaned(line.partition("#")[0]) for line in lines]
-    mixed = [
-        line for line, word in zip(lines, bare, strict=True) if not _one_word(line, word, dialect)
-    ]
+    mixed = [line for line, word in zip(lines, bare, strict=True) if not _one_word(word, dialect)]
     if not mixed:
         return None
     marks = collections.Counter(_SEPARATOR.findall("".join(line[:4000] for line in mixed)))
@@ -238,11 +236,9 @@ def find_separator(lines: list[str], dialect: Dialect) -> str | None:
     return "," if headed or lines[-1].startswith('"') else None  # it may have one column
 
 
-def _one_word(line: str, cleaned: str, dialect: Dialect) -> bool:
-    """Whether it is a word alone. Tabs may part its groups, but long groups are columns."""
-    if dialect.share(cleaned) < 1:
-        return dialect.bits and not cleaned.strip("01")
-    return sum(len(cell) > 20 for cell in line.split("\t")) < 2
+def _one_word(cleaned: str, dialect: Dialect) -> bool:
+    """Whether it is a word alone, though blanks or tabs may have parted its groups."""
+    return dialect.share(cleaned) == 1 or (dialect.bits and not cleaned.strip("01"))
 
 
 def _score(rows: list[Row], mark: str, dialect: Dialect) -> float:

@@ -103,10 +103,19 @@ def test_a_bad_row_is_never_passed_over(heading, bad, place):
 def test_two_columns_are_named(make):
     with pytest.raises(DamagedError, match=r"'sequence' \(column B\) and 'antisense' \(column D\)"):
         read(make([("name", "sequence", "", "antisense"), ("a", A, "", B)]))
-    with pytest.raises(DamagedError, match="column A and column B"):
-        read(make([(A, B), (B, C)]))
     with pytest.raises(DamagedError, match=r"'sequence' .* and 'vector'"):
         read(make([("sequence", "vector"), (PRIMER, A)]))
+
+
+@pytest.mark.parametrize("make", [text, xlsx])
+def test_two_columns_with_no_header(make):
+    with pytest.raises(DamagedError, match="column A and column B"):
+        read(make([(A, B), (B, C)]))
+
+
+@pytest.mark.parametrize("groups", [(A, B), (A, B + C + A), (A, B, C)])
+def test_tabs_among_nothing_but_bases_part_no_columns(groups):
+    assert sequences(("\t".join(groups) + "\n") * 3) == ["".join(groups)] * 3
 
 
 def test_short_sequences_and_other_alphabets():
