@@ -15,24 +15,38 @@ def real(pools: list[Pool]) -> list[Pool]:
 
 
 def candidates(pools: list[Pool], primers: tuple[str, str], primed: bool) -> list[Pool]:
-    """The pools that may have these primers. If no read is `primed`, they were all trimmed."""
+    """The pools that fit these primers best. Unless the tube is `primed`, they may be trimmed."""
     pools = real(pools)
     if not any(primers):
         return pools
-    enough = min(TELLING, sum(min(len(primer), REACH) for primer in primers))
+    enough = min(TELLING, sum(map(len, primers)))
     for order in primers, primers[::-1]:
-        if matching := [pool for pool in pools if (pool.flanks.shared(order) or 0) >= enough]:
-            return matching
-    return [] if primed else [pool for pool in pools if pool.flanks.shared(primers) is not None]
+        if fitting := [pool for pool in pools if sum(pool.flanks.shared(order)) >= enough]:
+            sides = [sum(2 * size >= TELLING for size in p.flanks.shared(order)) for p in fitting]
+            return [pool for pool, seen in zip(fitting, sides, strict=True) if seen == max(sides)]
+    return [] if primed else [pool for pool in pools if pool.flanks.shared(primers)]
 
 
-def require_alone(inner: Inner, pools: list[Pool], by_primers: bool) -> None:
-    """Raise if the first pool, which has the most reads, has a rival."""
+def confirmed(pool: Pool, primers: tuple[str, str]) -> bool:
+    """Whether the reads show the whole of both primers, so that no other file could fit better."""
+    sizes = [min(len(primer), REACH) for primer in primers]
+    return not any(primers) or pool.flanks.shared(primers) == sizes
+
+
+def doubt(
+    inner: Inner, pools: list[Pool], primers: tuple[str, str], uncounted: set[int]
+) -> DamagedError | None:
+    """The error to raise if the first pool, which has the most reads, has a rival.
+
+    Colours that are `uncounted` may have any number of reads more.
+    """
     main = pools[0]
     rivals = [
         pool
         for pool in pools[1:]
-        if pool.reads * MINORITY > main.reads or (not by_primers and _addressed(pool, main))
+        if pool.weight * MINORITY > main.weight
+        or pool.colour in uncounted
+        or (_readable(pool) and _may_be_meant(pool, main, primers))
     ]
     names = [votes * MINORITY > main.manifests[0][1] for _, votes in main.manifests]
     mixed = len({m.name for (m, _), rival in zip(main.manifests, names, strict=True) if rival}) > 1
@@ -41,20 +55,31 @@ def require_alone(inner: Inner, pools: list[Pool], by_primers: bool) -> None:
         inside = main.manifests[0][0].place(inner, claims.messages)[0]
         mixed |= claims.votes[~inside].sum() * MINORITY > claims.votes[inside].sum()
     if not (rivals or mixed):
-        return
-    apart = len({pool.flanks.primers() for pool in [main, *rivals]}) > 1
-    way = "Choose one with --primers" if apart else "No primers tell them apart, so separate them"
-    raise DamagedError(
+        return None
+    if any(_apart(pool, main) or _apart(main, pool) for pool in rivals):
+        way = "Give both primers in full" if any(primers) else "Choose one with --primers"
+    else:
+        way = "No primers in the reads tell them apart, so separate them"
+    return DamagedError(
         f"the reads mix the pools of different files. {way}.\n{listed([main, *rivals])}"
     )
 
 
-def _addressed(pool: Pool, main: Pool) -> bool:
-    """Whether a lesser pool is there to be read, under primers of its own."""
-    theirs = pool.flanks.primers()
-    if len("".join(theirs)) < TELLING or (main.flanks.shared(theirs) or 0) >= TELLING:
-        return False
+def _readable(pool: Pool) -> bool:
     return any(2 * pool.oligos >= m.blocks * m.source for m, _ in pool.manifests)
+
+
+def _may_be_meant(pool: Pool, main: Pool, primers: tuple[str, str]) -> bool:
+    """Whether a lesser pool may be the one wanted, and not contamination."""
+    if any(primers):
+        return not (all(primers) and confirmed(main, primers))
+    return _apart(pool, main)
+
+
+def _apart(pool: Pool, other: Pool) -> bool:
+    """Whether a pool has primers that the other lacks."""
+    own = pool.flanks.primers()
+    return sum(map(len, own)) >= TELLING > sum(other.flanks.shared(own))
 
 
 def listed(pools: list[Pool]) -> str:

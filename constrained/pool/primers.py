@@ -1,15 +1,17 @@
 """The primers on either side of a codeword."""
 
+import math
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..bits.arrays import Symbols
+from ..bits.arrays import Numbers, Symbols
 from ..constraints.alphabet import DNA
 from ..errors import ParameterError
 
 REACH = 40  # bases of a primer that are looked at, from its inner end
+SAMPLES = 128  # reads of each strand that tell a pool's primers
 
 
 def pair(primers: str | Sequence[str] | None) -> tuple[str, str]:
@@ -33,33 +35,59 @@ def other_strand(bases: str) -> str:
 
 
 class Flanks:
-    """How often each base was seen at each distance before a pool's words, and after them."""
+    """What lies before a pool's words, and after them, in some reads of each strand."""
 
     def __init__(self) -> None:
-        self._counts, self.seen = np.zeros((2, REACH, len(DNA) + 1), np.int64), 0
+        self._around = np.zeros((0, 2, REACH), np.uint8)
+        self._strands = np.zeros(0, np.int64)
+        self._primers: tuple[str, str] | None = None
 
-    def add(self, around: Symbols) -> None:
+    def wanted(self, strands: Numbers) -> Numbers:
+        """Which of some reads, from these strands, there is still room for."""
+        room = SAMPLES - np.bincount(self._strands, minlength=2)
+        return np.concatenate([np.flatnonzero(strands == s)[: room[s]] for s in (0, 1)])
+
+    def add(self, around: Symbols, strands: Numbers) -> None:
         """Rows of two sides, each read outwards from the word. Symbol 4 is a base not known."""
-        self.seen += len(around)
-        for base in range(len(DNA)):
-            self._counts[:, :, base] += (around == base).sum(axis=0)
+        if len(around):
+            self._around = np.concatenate([self._around, around])
+            self._strands, self._primers = np.concatenate([self._strands, strands]), None
 
     def primers(self) -> tuple[str, str]:
         """As far as most of the reads agree, each 5' to 3'."""
-        sides = []
-        for counts in self._counts:
-            known = counts.sum(axis=1)
-            agreed = (counts.max(axis=1) > 0.55 * known) & (known >= max(3, self.seen // 5))
-            sides.append(
-                "".join(DNA[row.argmax()] for row in counts[: np.append(agreed, 0).argmin()])
-            )
-        return sides[0][::-1], other_strand(sides[1])
+        if self._primers is None:
+            left, right = (_agreed(self._around[:, side], self._strands) for side in (0, 1))
+            self._primers = left[::-1], other_strand(right)
+        return self._primers
 
-    def shared(self, primers: tuple[str, str]) -> int | None:
-        """How many bases of these primers were seen, or None if other bases lie in their place."""
-        total = 0
-        for seen, given in zip(self.primers(), primers, strict=True):
-            if not (seen.endswith(given) or given.endswith(seen)):
-                return None
-            total += min(len(seen), len(given))
-        return total
+    def shared(self, primers: tuple[str, str]) -> list[int]:
+        """How many bases of each primer were seen. Empty if other bases lie in their place."""
+        pairs = list(zip(self.primers(), primers, strict=True))
+        if all(seen.endswith(given) or given.endswith(seen) for seen, given in pairs):
+            return [min(len(seen), len(given)) for seen, given in pairs]
+        return []
+
+
+def _agreed(rows: Symbols, strands: Numbers) -> str:
+    """The bases that open most rows. Each row votes from where it best aligns with those so far.
+
+    An adapter lies beside one strand only, so either strand can end the agreement.
+    """
+    steps, agreed = np.arange(REACH + 1), ""
+    edits, sizes = np.tile(steps, (len(rows), 1)), np.bincount(strands, minlength=2)
+    cells = 5 * strands[:, None] + np.pad(rows, ((0, 0), (0, 1)), constant_values=4)
+    while len(rows) and len(agreed) < REACH:
+        best = edits == edits.min(axis=1, keepdims=True)
+        weights = best / best.sum(axis=1, keepdims=True)
+        votes = np.bincount(cells.ravel(), weights.ravel(), 10).reshape(2, 5)[:, :4]
+        base, known = votes.sum(axis=0).argmax(), votes.sum(axis=1)
+        ayes, total = votes[:, base].sum(), known.sum()
+        against = (known >= np.maximum(3, sizes / 3)) & (votes[:, base] < known / 2)
+        chance = total / 4 + 1.25 * math.sqrt(total)  # three deviations above it
+        if total < max(3, len(rows) / 4) or ayes < max(0.55 * total, chance) or against.any():
+            break
+        agreed += DNA[base]
+        changed, edits = edits[:, :-1] + (rows != base), edits + 1
+        edits[:, 1:] = np.minimum(edits[:, 1:], changed)
+        edits = np.minimum.accumulate(edits - steps, axis=1) + steps
+    return agreed

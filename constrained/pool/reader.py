@@ -17,6 +17,7 @@ from . import choice, failure
 from .assembly import Assembly, Whole
 from .description import described, inner_for
 from .inner import Inner, inner_of
+from .input import Input
 from .layout import Progress
 from .primers import pair
 from .recovery.stages import Stages
@@ -101,27 +102,33 @@ class _Reader:
         self, codec: Codec | None, primers: tuple[str, str], workers: Workers, progress: Progress
     ) -> None:
         self._codec, self._primers, self._workers = codec, primers, workers
-        self._progress, self.input = progress, failure.Input()
-        self._tried = 0  # how many claims there were when the blocks last failed
+        self._progress, self.input = progress, Input()
+        self._tried = 0, 0  # the colour, and how many claims it had, when it was last solved
+        self._wholes: dict[int, Whole] = {}  # by colour
+        self._early: set[int] = set()  # the colour whose reads were left unread, once it was whole
+        self._ended = self._primed = False
 
     def read(self, files: Iterable[File]) -> Whole:
-        due = FIRST_TRY
+        due, whole = FIRST_TRY, None
         with contextlib.closing(self.input.records(files)) as stream:
             for batch in batches(stream):
                 if not hasattr(self, "tube"):
                     self._start(batch)
                 self.input.measure(batch, self.tube.inner.n)
-                self.stages.add(batch)
+                intake, whole, self.stages.surveyed = self.stages.intake, None, False
+                intake.add(batch)
                 self._progress("reading", self.input.reads, None)
-                if self.stages.kept >= due:
+                if intake.kept >= due:
                     whole, due = self._pause()
                     if whole:
-                        return whole
-                    if self.stages.kept >= HOPELESS and not self._target():
+                        self._early.add(self._candidates()[0].colour)
+                        self.input.skim()
+                    elif intake.kept >= HOPELESS and not (self._target() or intake.mates.awaited):
                         raise self._failure()
         if not hasattr(self, "tube"):
             raise self.input.empty()
-        if whole := self._clean() or self._recover(last=True):
+        self._ended = True
+        if whole := whole or self._attempt(clean=True) or self._recover():
             return whole
         raise self._failure()
 
@@ -130,20 +137,22 @@ class _Reader:
 
         More reads are cheaper than guesses, so noisy ones are left until they lie deep.
         """
-        kept, pool = self.stages.kept, self._target()
+        kept, pool = self.stages.intake.kept, self._target()
         size = pool.manifests[0][0].oligos if pool and pool.manifests else 0
         if kept < DEPTH * size:
-            whole = self._clean() if kept >= 3 * size else None
+            whole = self._attempt(clean=True) if kept >= 3 * size else None
             return whole, min(2 * kept, DEPTH * size)
         if not size and kept < HOPELESS and (depth := self.stages.depth()) < DEPTH - 2:
             return None, min(HOPELESS, round(kept * DEPTH / max(depth - 1, 1.5)))
-        if whole := self._clean() or self._recover(last=False):
-            return whole, kept
+        waiting = not pool and kept > 2 * HOPELESS and self.stages.intake.mates.awaited
+        whole = None if waiting else self._attempt(clean=True) or self._recover()
         most = max(FIRST_TRY, DEPTH * size) if size else HOPELESS
         self.stages.prune(most)
-        return None, kept + min(kept, most)
+        return whole, kept + min(kept, most)
 
     def _failure(self) -> Error:
+        if target := self._target():
+            self._doubt_trimming(target)
         pools, target = choice.real(self.tube.pools(strict=True)), self._target()
         return failure.explained(
             self.input, self.stages, self.tube.inner, pools, target, self._primers
@@ -161,43 +170,63 @@ class _Reader:
         hint = pair(settings["primers"]) if settings and not any(self._primers) else self._primers
         self.tube, offsets = Tube(inner), (len(hint[0]), len(hint[1]))
         self.stages = Stages(
-            self.tube, self._workers, self._primers, offsets, self._target, self._progress
+            self.tube, self._workers, self._primers, offsets, self._wanting, self._progress
         )
 
     def _candidates(self) -> list[Pool]:
-        return choice.candidates(self.tube.pools(), self._primers, self.stages.locator.primed)
+        return choice.candidates(self.tube.pools(), self._primers, self._primed)
 
     def _target(self) -> Pool | None:
         return next(iter(self._candidates()), None)
 
-    def _clean(self) -> Whole | None:
-        """The file from exact reads. But if most reads are noisy, those may be of the main file."""
-        explained = 2 * self.stages.exact >= self.stages.kept
-        return self._attempt(desperate=False) if explained or any(self._primers) else None
+    def _wanting(self) -> Pool | None:
+        pool = self._target()
+        return None if pool and pool.colour in self._wholes else pool
 
-    def _recover(self, last: bool) -> Whole | None:
-        for _ in self.stages.run(last):
-            if whole := self._attempt(desperate=False):
+    def _doubt_trimming(self, pool: Pool) -> None:
+        """A pool that shows no primers is not the one wanted, if other reads do show them."""
+        if not choice.confirmed(pool, self._primers):
+            self._primed = self._primed or self.stages.primed_elsewhere(pool)
+
+    def _recover(self) -> Whole | None:
+        for _ in self.stages.run(self._ended):
+            if whole := self._attempt():
                 return whole
-        return self._attempt(desperate=True) if last else None
+        return self._attempt(desperate=True) if self._ended else None
 
-    def _attempt(self, desperate: bool) -> Whole | None:
+    def _attempt(self, clean: bool = False, desperate: bool = False) -> Whole | None:
+        """The file, if it is whole, and the reads that are left could not give it a rival."""
         if not (pools := self._candidates()):
             return None
-        try:
-            choice.require_alone(self.tube.inner, pools, any(self._primers))
-        except DamagedError:
-            if desperate or pools[0].reads > self.stages.kept / 4:
-                raise
-            return None  # most reads have yet to speak
-        if not pools[0].manifests:
+        pool = pools[0]
+        if error := choice.doubt(self.tube.inner, pools, self._primers, self._early):
+            enough = self._ended or self._early or self.stages.intake.kept >= HOPELESS
+            if enough and self._heard(clean):
+                raise error
             return None
-        assembly = Assembly(self.tube.inner, pools[0])
-        claims, small = len(pools[0].claims.odds), assembly.layout.oligos <= SMALL
-        if not desperate and (claims == self._tried or (assembly.missing and not small)):
+        if pool.colour not in self._wholes and not self._solve(pool, desperate):
             return None
-        self._tried = claims
-        return assembly.solve()
+        if choice.confirmed(pool, self._primers):
+            sure = self._heard(clean)
+        elif sure := self._ended and self.stages.surveyed:
+            self._doubt_trimming(pool)
+            sure = pool.colour in [other.colour for other in self._candidates()]
+        return self._solve(pool, desperate=False) if sure else None
+
+    def _heard(self, clean: bool) -> bool:
+        """Whether the reads of no known oligo are few, or have all been worked on."""
+        known = sum(pool.reads for pool in self.tube.pools())
+        return self.stages.surveyed or self.stages.unexplained(clean) * choice.MINORITY <= known
+
+    def _solve(self, pool: Pool, desperate: bool) -> Whole | None:
+        state = pool.colour, len(pool.claims.odds)
+        if pool.manifests and (desperate or state != self._tried):
+            assembly = Assembly(self.tube.inner, pool)
+            if desperate or not assembly.missing or assembly.layout.oligos <= SMALL:
+                self._tried = state
+                if whole := assembly.solve():
+                    self._wholes[pool.colour] = whole
+        return self._wholes.get(pool.colour)
 
     def report(self, whole: Whole) -> Recovery:
         pool = self._target()
@@ -205,9 +234,10 @@ class _Reader:
         reads, oligos = self.input.reads, len(whole.claims.votes)
         kept = min(reads, int(np.maximum(whole.claims.votes, 1).sum()))
         exact, consensus, guessed = np.bincount(whole.claims.stages, minlength=3).tolist()
-        self.stages.measure()
-        noisy = 1 - self.stages.exact / self.stages.kept
-        substitutions, deletions, insertions = (noisy * self.stages.errors.seen()).tolist()
+        if not self.stages.errors.noisy:
+            self.stages.unexplained(sample=True)  # to say what errors the other reads have
+        rates = self.stages.intake.noisy * self.stages.errors.seen()
+        substitutions, deletions, insertions = rates.tolist()
         return Recovery(
             size=len(whole.data),
             reads=reads,

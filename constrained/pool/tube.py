@@ -4,6 +4,7 @@ Any of them may be wrong despite its check. So each is kept with the odds that i
 follow from how many words were tried to find it.
 """
 
+import collections
 import contextlib
 import math
 from typing import NamedTuple
@@ -23,7 +24,6 @@ from .version1 import manifest as version1
 EXACT, CONSENSUS, GUESSED = range(3)
 SURE = 2.0  # odds from which an oligo is taken for right, until the spare rows say otherwise
 OLD = COLOURS  # the colours of version 1 are numbered from here
-ALL_COLOURS = OLD + 64
 
 
 class Claims(NamedTuple):
@@ -53,6 +53,11 @@ class Pool(NamedTuple):
         return int(self.claims.votes.sum())
 
     @property
+    def weight(self) -> int:
+        """Reads that compare between pools. Guesses are made for one pool only."""
+        return int(self.claims.votes[self.claims.stages != GUESSED].sum())
+
+    @property
     def oligos(self) -> int:
         return int((self.claims.odds >= SURE).sum())
 
@@ -60,7 +65,7 @@ class Pool(NamedTuple):
 class Tube:
     def __init__(self, inner: Inner) -> None:
         self.inner = inner
-        self.flanks: dict[int, Flanks] = {}
+        self.flanks = collections.defaultdict[int, Flanks](Flanks)
         self._known = np.zeros(COLOURS, np.bool_)
         self._layouts: dict[int, Layout] = {}
         self._claims: list[Claims] = []
@@ -139,7 +144,7 @@ class Tube:
                 mine = claims.where(claims.colours == colour)
                 own = mine.where(mine.marked)
                 manifests = self._spell(colour, own.messages, own.votes + 1, strict)
-                self._pools.append(Pool(colour, mine, manifests, self.flanks.get(colour, Flanks())))
+                self._pools.append(Pool(colour, mine, manifests, self.flanks[colour]))
             self._pools.sort(key=lambda pool: -pool.reads)
         return self._pools or []
 

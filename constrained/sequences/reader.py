@@ -7,7 +7,7 @@ that, and after the other files of its folder or archive.
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import DamagedError, LimitError, TruncatedError
@@ -54,8 +54,11 @@ def is_folder(source: object) -> bool:
     return isinstance(source, str | bytes | os.PathLike) and os.path.isdir(source)
 
 
-def blocks(source: File | Readable, dialect: Dialect) -> Iterator[Block]:
-    walk = _Walk(dialect)
+def blocks(
+    source: File | Readable, dialect: Dialect, more: Callable[[str], bool] = lambda place: True
+) -> Iterator[Block]:
+    """The rest of a file is passed over once no `more` is wanted from its place."""
+    walk = _Walk(dialect, more)
     if is_folder(source):
         yield from walk.entries(archives.in_folder(os.fsdecode(source)), "", 0)  # type: ignore[arg-type]
     else:
@@ -65,8 +68,8 @@ def blocks(source: File | Readable, dialect: Dialect) -> Iterator[Block]:
 
 
 class _Walk:
-    def __init__(self, dialect: Dialect) -> None:
-        self.dialect = dialect
+    def __init__(self, dialect: Dialect, more: Callable[[str], bool]) -> None:
+        self.dialect, self.more = dialect, more
         self.found = False  # whether any file was one of sequences
         self.passed: list[str] = []  # the first few that were not
         self.failure: DamagedError | TruncatedError | None = None  # the first
@@ -121,7 +124,10 @@ class _Walk:
 
     def _blocks(self, place: str, unit: str, parts: Iterable[Iterable[Record]]) -> Iterator[Block]:
         self.found = True
-        return (Block(place, unit, part) for part in parts)
+        for part in parts:
+            yield Block(place, unit, part)
+            if not self.more(place):
+                return
 
     def _zip(self, content: Content, place: str, depth: int) -> Iterator[Block]:
         archive = archives.open_zip(file := archives.held(content))

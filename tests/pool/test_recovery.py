@@ -188,3 +188,34 @@ def test_reading_stops_when_there_is_no_hope(monkeypatch):
     )
     with pytest.raises(DamagedError, match="found no pool"):
         pool.read(source, io.BytesIO(), CODE)
+
+
+def test_mates_may_come_after_all_hope_of_single_reads(monkeypatch):
+    monkeypatch.setattr(reader, "FIRST_TRY", 1000)
+    monkeypatch.setattr(reader, "HOPELESS", 2000)
+    code = codec(DNA, 200)
+    files = zip(*paired(oligos(DATA, code), 400), strict=True)
+    pool.read([io.BytesIO("".join(f).encode()) for f in files], output := io.BytesIO(), code)
+    assert output.getvalue() == DATA
+
+
+def test_single_reads_that_share_a_name_are_no_mates():
+    reads = noisy(oligos(DATA, CODE, repair=0.2), 20, 0.05, 0.05)
+    output, report = recovered([f">read\n{read}" for read in reads], CODE)
+    assert output == DATA and report.dropped < len(reads) / 10
+
+
+def test_a_mate_that_is_left_alone_is_no_deletion():
+    code = codec(DNA, 200)
+    pairs = paired(oligos(DATA, code, repair=0.2), 30)
+    records = [pair[0] for pair in pairs] + [pair[1] for pair in pairs[::3]]
+    assert recovered(records, code)[1].deletions == pytest.approx(0.001, abs=0.001)
+
+
+def test_reads_that_are_too_short_or_too_long_are_blamed():
+    code, dice = codec(DNA, 260), random.Random(0)
+    with pytest.raises(DamagedError, match="pairs of up to 120 bases each, which do not overlap"):
+        recovered(itertools.chain(*paired(oligos(DATA[:400], code), 5, length=120)), code)
+    reads = [junk(dice, 400) + read for read in noisy(oligos(DATA[:99], CODE), 5, 0.1)]
+    with pytest.raises(DamagedError, match="500 bases or more must be exact"):
+        recovered(reads, CODE)

@@ -1,15 +1,29 @@
 """Several files in one tube."""
 
+import io
 import random
 
 import pytest
 
-from constrained import DamagedError, TruncatedError
+from constrained import DamagedError, TruncatedError, pool
+from constrained.pool import reader
 
 from ..helpers import noise, other_strand
-from .channel import OTHER_PRIMERS, PRIMERS, apart, either, junk, noisy, oligos, recovered
+from .channel import (
+    CODE,
+    OTHER_PRIMERS,
+    PRIMERS,
+    apart,
+    either,
+    junk,
+    noisy,
+    oligos,
+    paired,
+    recovered,
+)
 
 OURS, THEIRS = noise(2000), noise(2500, 1)
+NANOPORE = 0.015, 0.017, 0.01
 
 
 def tube(copies, other_primers=OTHER_PRIMERS):
@@ -99,3 +113,110 @@ def test_exact_reads_anywhere_among_noise_with_none_to_spare():
     ]
     reads += [junk(dice, dice.randrange(200, 400)) for _ in range(20 * len(reads))]
     assert recovered(dice.sample(reads, len(reads)))[0] == OURS
+
+
+def from_files(files, **options):
+    sources = [io.BytesIO("\n".join(lines).encode()) for lines in files]
+    report = pool.read(sources, output := io.BytesIO(), CODE, **options)
+    return output.getvalue(), report
+
+
+@pytest.fixture
+def early(monkeypatch):
+    monkeypatch.setattr(reader, "FIRST_TRY", 1000)
+
+
+@pytest.mark.parametrize("primers", [None, PRIMERS])
+@pytest.mark.parametrize(
+    "size, depth, rates", [(2500, 20, NANOPORE), (9000, 4, NANOPORE), (2500, 20, (0.1, 0.08))]
+)
+def test_two_files_among_noisy_reads_are_both_found(size, depth, rates, primers):
+    ours = noisy(oligos(OURS[:500], repair=1, primers=primers), 30, *rates, ragged=True)
+    theirs = noisy(oligos(noise(size, 1), primers=primers), depth, *rates, ragged=True)
+    with pytest.raises(DamagedError, match="separate them"):
+        recovered(ours + theirs, primers=primers)
+
+
+def test_a_clean_file_does_not_hide_a_noisy_one():
+    with pytest.raises(DamagedError, match="different files"):
+        recovered(oligos(OURS) * 12 + noisy(oligos(THEIRS), 8, 0.03, 0.03))
+
+
+@pytest.mark.parametrize("more", [1, 40])
+def test_stopping_early_does_not_miss_a_file_in_another_input(early, more, tmp_path):
+    files = [oligos(OURS) * 400] + [oligos(THEIRS) * 400] * more
+    with pytest.raises(DamagedError, match="different files"):
+        from_files(files)
+    for number, lines in enumerate(files[:2]):
+        (tmp_path / f"{number}.fa").write_text("".join(f">r\n{line}\n" for line in lines))
+    with pytest.raises(DamagedError, match="different files"):
+        pool.read(tmp_path, io.BytesIO(), CODE)
+
+
+def test_further_inputs_of_the_same_file_are_only_sampled(early):
+    files = [oligos(OURS) * 1000] * 3
+    output, report = from_files(files)
+    assert output == OURS and report.reads < len(files[0])
+
+
+def test_contamination_that_comes_first(early):
+    assert from_files([oligos(THEIRS) * 50, oligos(OURS) * 1200])[0] == OURS
+
+
+@pytest.mark.parametrize("others", [None, PRIMERS[::-1]], ids=["bare", "swapped"])
+def test_a_lesser_fit_waits_for_the_last_read(early, others):
+    ours = noisy(oligos(OURS, primers=PRIMERS), 10, *NANOPORE)
+    assert recovered(oligos(THEIRS, primers=others) * 400 + ours, primers=PRIMERS)[0] == OURS
+
+
+def test_a_primer_that_no_read_shows_cannot_choose():
+    ours, theirs = oligos(OURS, primers=PRIMERS), oligos(THEIRS, primers=(PRIMERS[0], "CTAGGTCATG"))
+    with pytest.raises(DamagedError, match="different files"):
+        recovered([read[:220] for read in ours + theirs * 30], primers=PRIMERS)
+    with pytest.raises(DamagedError, match="Give both primers in full"):
+        recovered(ours + theirs * 30, primers=(PRIMERS[0], ""))
+    theirs = oligos(THEIRS, primers=(PRIMERS[0], ""))
+    assert recovered(ours + theirs * 30, primers=PRIMERS)[0] == OURS
+
+
+def test_primers_are_seen_in_merged_pairs():
+    records = [record for pair in paired(oligos(THEIRS), 8) for record in pair]
+    records += [record for pair in paired(oligos(OURS, primers=PRIMERS)[:2], 2) for record in pair]
+    records = [record.replace("@run", f"@{k // 2}") for k, record in enumerate(records)]
+    with pytest.raises((DamagedError, TruncatedError), match=r"primers|describe"):
+        recovered(records, primers=PRIMERS)
+
+
+@pytest.mark.parametrize("rates", [NANOPORE, (0.06, 0.05, 0.01), (0.1, 0.09, 0.01)])
+def test_the_primers_of_noisy_reads_are_listed_and_choose(rates):
+    reads = noisy(oligos(OURS, primers=PRIMERS, repair=0.2), 25, *rates, ragged=True)
+    reads += noisy(oligos(THEIRS, primers=OTHER_PRIMERS), 25, *rates, ragged=True)
+    with pytest.raises(DamagedError, match="Choose one") as caught:
+        recovered(reads)
+    listed = {line.split()[-1] for line in str(caught.value).split("\n")[1:]}
+    assert listed == {",".join(PRIMERS), ",".join(OTHER_PRIMERS)}
+    assert recovered(reads, primers=PRIMERS)[0] == OURS
+
+
+def test_trimmed_reads_with_a_stray_primer_or_with_the_primers_masked():
+    strands = oligos(OURS, primers=PRIMERS)
+    dimer = PRIMERS[0] + other_strand(PRIMERS[1]) + "G" * 210
+    for stray in strands[5], dimer:
+        assert recovered([*(s[20:-20] for s in strands), stray], primers=PRIMERS)[0] == OURS
+    masked = ["N" * 20 + s[20:-20] + "N" * 20 for s in strands]
+    assert recovered(masked, primers=PRIMERS)[0] == OURS
+
+
+@pytest.mark.parametrize("reverse", [other_strand(PRIMERS[1]), OTHER_PRIMERS[1]])
+def test_one_wrong_primer_is_blamed_and_not_the_spec(reverse):
+    with pytest.raises(DamagedError, match="no file with the primers") as caught:
+        recovered(oligos(OURS, primers=PRIMERS), primers=(PRIMERS[0], reverse))
+    assert str(caught.value).endswith(",".join(PRIMERS))
+
+
+@pytest.mark.parametrize("primers", [None, PRIMERS])
+@pytest.mark.parametrize("each", [2, 99])
+def test_reads_that_hold_several_oligos(each, primers):
+    strands = oligos(OURS, primers=primers)
+    reads = ["".join(strands[k : k + each]) for k in range(0, len(strands), each)]
+    assert recovered(reads, primers=primers)[0] == OURS

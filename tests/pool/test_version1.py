@@ -67,6 +67,13 @@ def test_primers_choose_among_pools_of_one_colour_and_of_both_versions():
     reads = ours[0] + ours[1] + (theirs[0] + theirs[1]) * 30 + oligos(b"new", primers=OTHER_PRIMERS)
     assert recovered(reads, primers=PRIMERS)[0] == DATA
     assert recovered(reads, primers=OTHER_PRIMERS)[0] == b"new"
+    assert (
+        recovered(
+            noisy((ours[0] + ours[1]) + (theirs[0] + theirs[1]) * 3, 12, 0.02, 0.02),
+            primers=PRIMERS,
+        )[0]
+        == DATA
+    )
 
 
 def test_the_hash_is_the_last_word(monkeypatch):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import limits
 from ._loops import assign
+from .errors import Sample
 from .reads import Read, joined
 
 DEPTH = 48  # reads that a cluster keeps
@@ -24,6 +25,10 @@ class Cluster:
     rounds: int = 0  # of consensus: 1 by votes, 2 by likelihood
     cost: float = -math.inf  # down to which it has been guessed at
     solved: bool = False
+
+    def samples(self, word: bytes, strand: int) -> list[Sample]:
+        """The reads beside their word, of which the draft is that strand."""
+        return [(word, r.bases, strand ^ t) for r, t in zip(self.reads, self.turned, strict=True)]
 
 
 def seed_size(bases: int, load: float) -> int:

@@ -8,20 +8,23 @@ placement is twice an offset, plus 1 for the other strand.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...bits._symbols import mix
 from ...bits.arrays import Flags, Numbers, Packed, Symbols
 from ...files.workers import Workers
 from ..inner import Inner
-from ..primers import REACH, Flanks, flanks
-from ..tube import EXACT, SURE, Tube
-from ._loops import distances, windows
-from .errors import SAMPLES, Errors
-from .reads import coded, turned
+from ..primers import REACH, flanks
+from ..tube import EXACT, SURE, Claims, Tube
+from ._loops import compare, distances, windows
+from .errors import Errors, Sample
+from .reads import coded, joined, turned
 
 SAMPLE = 1 << 14  # windows in one round of the search
 JOB = 1 << 20  # bases of windows that a worker decodes
 ROUND = 1 << 24  # and that are judged together
+PRIMED = 256
+WITNESSES = 5  # reads of a cluster that tell whether it has the primers
 WORTH = 1 / 32  # the share of reads that a placement must serve
 
 
@@ -40,21 +43,22 @@ class Locator:
         self._usual = list(dict.fromkeys([2 * offsets[0], 2 * offsets[1] + 1, 0, 1]))
         left, right = map(coded, flanks(primers))
         self._flanks = left[-REACH:], right[:REACH]
-        self.primed = False  # whether any read holds one of the primers
+        self.choosing = any(primers)
+        self.primed: list[bytes] = []  # some reads that hold a primer, and room for a word
 
     def wanted(self, data: bytes, edges: Numbers) -> Flags:
         """Which reads may have the primers: they hold something like one, or are too short to."""
         sizes = [len(flank) for flank in self._flanks if flank]
         if not sizes:
             return np.ones(len(edges) - 1, np.bool_)
-        shares = [
-            distances(pattern, data, edges) / len(flank)
-            for flank in filter(None, self._flanks)
-            for pattern in (flank, turned(flank))
-        ]
-        nearest, long = np.min(shares, axis=0), np.diff(edges) >= self._n + min(sizes)
-        self.primed |= bool((long & (nearest <= 0.05)).any())
-        return np.asarray(~long | (nearest <= 0.25))
+        nearest = np.min([_share(flank, data, edges) for flank in self._flanks if flank], axis=0)
+        unknown = np.diff(np.flatnonzero(np.frombuffer(data, np.uint8) < 4).searchsorted(edges))
+        long = np.diff(edges) >= self._n + min(sizes)
+        for k in np.flatnonzero(long & (nearest <= 0.05))[: PRIMED - len(self.primed)].tolist():
+            read = data[edges[k] : edges[k + 1]]
+            if len(sizes) < 2 or _share(b"".join(self._flanks), *joined([read])) > 0.2:  # no dimer
+                self.primed.append(read)
+        return np.asarray(~long | (nearest - unknown / min(sizes) <= 0.25))
 
     def exact(self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers) -> Numbers:
         """Find most of these reads that are exact, and return the others.
@@ -115,7 +119,19 @@ class Locator:
         self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers, placements: Numbers
     ) -> Flags:
         """Claim the oligo at each read's placement, and tell where that is sure."""
-        sure = self.claim(data, edges, copies, reads, placements, np.full(len(copies), EXACT))
+        if not len(reads):
+            return np.zeros(0, np.bool_)
+        rows, claims = self.found(data, edges, reads, placements)
+        if self.choosing:
+            ours = self._fitting(self._around(data, edges, reads[rows], placements[rows]))
+            rows, claims = rows[ours], claims.where(ours)
+        sure = np.zeros(len(reads), np.bool_)
+        sure[rows] = self.claim(claims, reads[rows], copies, np.full(len(copies), EXACT))
+        flanked = sure[rows] & (np.diff(edges)[reads[rows]] > self._n)
+        for colour in np.unique(claims.colours[flanked]).tolist():
+            seen, mine = self._tube.flanks[colour], rows[flanked & (claims.colours == colour)]
+            mine = mine[seen.wanted(placements[mine] % 2)]
+            seen.add(self._around(data, edges, reads[mine], placements[mine]), placements[mine] % 2)
         for row in np.flatnonzero(sure)[: max(0, self._errors.wants(exact=True))].tolist():
             read, (at, strand) = (
                 data[edges[reads[row]] : edges[reads[row] + 1]],
@@ -126,43 +142,53 @@ class Locator:
                 self._errors.exact.append((turned(word) if strand else word, read, strand))
         return sure
 
-    def claim(
-        self,
-        data: bytes,
-        edges: Numbers,
-        votes: Numbers,
-        reads: Numbers,
-        placements: Numbers,
-        stages: Numbers,
-    ) -> Flags:
-        """The same for any sequences, each with the reads behind it and its stage."""
-        result, tube = np.zeros(len(reads), np.bool_), self._tube
-        if not len(reads):
-            return result
+    def found(
+        self, data: bytes, edges: Numbers, reads: Numbers, placements: Numbers
+    ) -> tuple[Numbers, Claims]:
+        """Which of these placements hold an oligo, and its claim."""
         rows, messages = self._messages(data, 2 * edges[reads] + placements)
-        good, claims = tube.judge(messages)
-        rows = rows[good]
-        if any(self._flanks):
-            ours = self._fitting(self._around(data, edges, reads[rows], placements[rows]))
-            rows, claims = rows[ours], claims.where(ours)
+        good, claims = self._tube.judge(messages)
+        return rows[good], claims
+
+    def claim(self, claims: Claims, owners: Numbers, votes: Numbers, stages: Numbers) -> Flags:
+        """Enter claims, with the votes and the stage of their owners, and tell which are sure."""
         sure = claims.odds >= SURE
-        twice = np.bincount(reads[rows])[reads[rows]] > 1  # one is wrong, and must lose a contest
+        twice = np.bincount(owners)[owners] > 1  # one is wrong, and must lose a contest
         claims.odds[twice & sure] = SURE
-        result[rows[sure]] = True
-        tube.add(claims._replace(votes=votes[reads[rows]] * sure, stages=stages[reads[rows]]))
-        for colour in np.unique(claims.colours[sure]).tolist():
-            seen = tube.flanks.setdefault(colour, Flanks())
-            mine = rows[sure & (claims.colours == colour)][: max(0, SAMPLES - seen.seen)]
-            mine = mine[np.diff(edges)[reads[mine]] > self._n]
-            seen.add(self._around(data, edges, reads[mine], placements[mine]))
-        return result
+        self._tube.add(claims._replace(votes=votes[owners] * sure, stages=stages[owners]))
+        return sure
+
+    def fits(self, groups: list[list[Sample]]) -> Flags:
+        """Which words may lie between the primers, going by a few noisy reads of each."""
+        if not (self.choosing and groups):
+            return np.ones(len(groups), np.bool_)
+        groups = [group[:WITNESSES] for group in groups]
+        sizes = [len(group) for group in groups]
+        fitting = self._fitting(self._beside([sample for group in groups for sample in group]))
+        return 2 * np.bincount(np.repeat(np.arange(len(groups)), sizes), fitting) >= sizes
+
+    def flanked(self, colour: int, samples: list[Sample]) -> None:
+        """Learn a pool's primers from noisy reads of its words."""
+        seen, strands = self._tube.flanks[colour], np.array([s for _, _, s in samples], np.int64)
+        if len(rows := seen.wanted(strands)):
+            around = self._beside([samples[row] for row in rows])
+            some = (around < 4).sum(axis=(1, 2)) > 2
+            seen.add(around[some], strands[rows[some]])
+
+    def _beside(self, samples: list[Sample]) -> Symbols:
+        words = b"".join(turned(word) if strand else word for word, _, strand in samples)
+        data, edges = joined([read for _, read, _ in samples])
+        ends = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)[0]
+        placements = 2 * ends[:, 0] + np.array([strand for _, _, strand in samples], np.int64)
+        every = np.arange(len(samples), dtype=np.int64)
+        return self._around(data, edges, every, placements, ends[:, 1] - ends[:, 0])
 
     def _messages(self, data: bytes, places: Numbers) -> tuple[Numbers, Packed]:
         """Which places hold a codeword, and their messages."""
         size, chosen = max(1, JOB // self._n), []
 
         def jobs() -> Iterator[tuple[Inner, Packed]]:
-            for start in range(0, len(places), size):
+            for start in range(0, len(places) or 1, size):
                 words, clean = windows(data, places[start : start + size], self._n)
                 chosen.append(start + np.flatnonzero(clean))
                 yield self._tube.inner, words[clean]
@@ -170,10 +196,18 @@ class Locator:
         flags, messages = zip(*self._workers.map(decoded, jobs()), strict=True)
         return np.concatenate(chosen)[np.concatenate(flags)], np.concatenate(messages)
 
-    def _around(self, data: bytes, edges: Numbers, reads: Numbers, placements: Numbers) -> Symbols:
+    def _around(
+        self,
+        data: bytes,
+        edges: Numbers,
+        reads: Numbers,
+        placements: Numbers,
+        spans: Numbers | None = None,
+    ) -> Symbols:
         """The bases before each word and after it, outwards, on the word's own strand."""
         steps, starts = np.arange(REACH), (edges[reads] + placements // 2)[:, None]
-        places = np.stack([starts - 1 - steps, starts + self._n + steps], axis=1)
+        stops = starts + (self._n if spans is None else spans[:, None])
+        places = np.stack([starts - 1 - steps, stops + steps], axis=1)
         found = np.frombuffer(data, np.uint8).take(places, mode="clip")
         inside = (places >= edges[reads, None, None]) & (places < edges[reads + 1, None, None])
         found[~inside] = 0
@@ -198,6 +232,12 @@ class Locator:
                 )
                 like &= edits - (text[:, : len(pattern)] == 4).sum(axis=1) <= 0.3 * len(pattern)
         return like
+
+
+def _share(pattern: bytes, data: bytes, edges: Numbers) -> NDArray[np.float64]:
+    """The edits, for each of its bases, that find a pattern on either strand of each read."""
+    edits = np.minimum(distances(pattern, data, edges), distances(turned(pattern), data, edges))
+    return np.asarray(edits / len(pattern))
 
 
 def decoded(inner: Inner, words: Packed) -> tuple[Flags, Packed]:

@@ -6,6 +6,7 @@ is too short or too noisy to speak for itself, and those that just meet.
 
 import collections
 import re
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,17 @@ class Mates:
         self._waiting: dict[str, Mate] = {}
         self._alike = collections.Counter[str]()
         self._scores = np.zeros(0)  # for each span: the sum over all pairs
+        self.pairs = self._evident = 0  # those seen, and those that overlap at the usual span
+
+    @property
+    def overlap(self) -> bool:
+        """Whether most pairs do. Reads that only share a name do not."""
+        return 2 * self._evident > self.pairs
+
+    @property
+    def awaited(self) -> bool:
+        """Whether more mates may be to come than have come."""
+        return len(self._waiting) > self.pairs
 
     def mate(self, title: str, sequence: str, quality: str) -> Mate | None:
         """The earlier read of that name. If there is none, this one waits."""
@@ -47,22 +59,23 @@ class Mates:
             self._alike[key] += 1
         return first
 
-    def merged(self, pairs: list[tuple[Mate, Mate]]) -> list[bytes | None]:
-        """Each pair as one read, or None where the two are better taken apart."""
-        result: list[bytes | None] = []
+    def merged(self, pairs: list[tuple[Mate, Mate]]) -> Iterator[tuple[bytes | None, bool]]:
+        """Each pair as one read, if it makes one, and whether that can take the mates' place."""
         for start in range(0, len(pairs), BATCH):
             mates = [coded(*mate) for pair in pairs[start : start + BATCH] for mate in pair]
             data, edges = joined(mates)
             scores, sizes = overlaps(data, edges), np.diff(edges).reshape(-1, 2)
-            spans = np.arange(scores.shape[1])
-            scores += np.maximum(0, USUAL - 3 * abs(spans - self._usual(scores)))
-            best, short = scores.argmax(axis=1), sizes.max(axis=1) < self._n
+            usual = self._usual(scores)
+            self.pairs += len(scores)
+            self._evident += int((scores[:, usual] >= EVIDENT).sum())
+            bonus = np.maximum(0, USUAL - 3 * abs(np.arange(scores.shape[1]) - usual))
+            short = sizes.max(axis=1) < 0.8 * self._n  # neither is an oligo by itself
+            trusted = short | self.overlap
+            scores[trusted] += bonus
+            best = scores.argmax(axis=1)
             good = (short | (scores.max(axis=1) >= EVIDENT)) & (best > 0.8 * self._n)
-            result += [
-                merge(mates[2 * k], mates[2 * k + 1], span) if good[k] else None
-                for k, span in enumerate(best.tolist())
-            ]
-        return result
+            for k, span in enumerate(best.tolist()):
+                yield merge(mates[2 * k], mates[2 * k + 1], span) if good[k] else None, trusted[k]
 
     def _usual(self, scores: NDArray[np.float32]) -> int:
         sums = np.clip(scores, -2, 20).sum(axis=0, dtype=np.float64)

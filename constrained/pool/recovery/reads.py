@@ -22,6 +22,8 @@ class Read:
 
     bases: bytes
     copies: int
+    merged: bool = False  # from a pair
+    hit: bool = False  # it gave an exact oligo, and has room for another
     searched: int = -1  # how many colours were known when it was searched at every place
 
 

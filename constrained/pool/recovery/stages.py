@@ -1,29 +1,28 @@
 """The stages in order. Each runs only while oligos are missing, so clean reads pay for none."""
 
-import collections
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ...bits._symbols import unpack
+from ...bits.arrays import Packed
 from ...files.workers import Workers
-from ...sequences.reader import Record
 from ..assembly import Assembly
 from ..layout import Progress
 from ..oligo import MARK_BITS
 from ..tube import CONSENSUS, EXACT, SURE, Claims, Pool, Tube
+from ._loops import distances
 from .cluster import Cluster, clustered, seed_size
 from .consensus import batches, guessed, refined
-from .errors import Errors
+from .errors import Errors, Sample
+from .intake import Intake
 from .locate import Locator
-from .pair import Mate, Mates
-from .reads import PLAIN, Read, coded, edges_of, joined, turned
+from .reads import PLAIN, Read, joined, turned
 
-LONGEST = 10_000  # bases of a read that may join a cluster
 PASSES = 8  # of clustering
 RESTARTS = 4
-STRANGERS = 1 << 13  # reads with other primers that are kept, to name those in an error
+SAMPLE = 500  # reads that stand for all those with errors
 JOB = 128  # clusters that a worker takes
 SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0, 13.0)  # the cost down to which each round guesses
 HEATS = 2.0, 4.0  # how far the odds are distrusted in the last rounds
@@ -33,7 +32,7 @@ EFFORT, EFFORT_EACH = 1 << 22, 256  # guesses in all, and more for each oligo of
 
 
 class Stages:
-    """`target` gives the pool that is wanted, once there is one."""
+    """`target` gives the pool whose oligos are wanted, while there is one."""
 
     def __init__(
         self,
@@ -47,58 +46,10 @@ class Stages:
         self._tube, self._workers, self._target, self._progress = tube, workers, target, progress
         self._n, self.errors = tube.inner.n, Errors()
         self.locator = Locator(tube, self.errors, workers, primers, offsets)
-        self._mates = Mates(self._n)
-        self.backlog: dict[str | bytes, Read] = {}
+        self.intake = Intake(self.locator, self._n)
         self.clusters: list[Cluster] = []
-        self.exact = self.kept = self.paired = 0  # reads
+        self.surveyed = False  # whether every read has had its chance to show some pool
         self._guesses = self._lucky = 0  # so far, and up to the last that paid
-        self._strangers: list[str] = []
-
-    def add(self, records: Sequence[Record]) -> None:
-        """Take the exact reads and pairs, and keep the rest."""
-        counts = collections.Counter([record[2] for record in records])
-        sequences = list(counts)
-        data, edges = coded("".join(sequences)), edges_of(sequences)
-        copies = np.fromiter(counts.values(), np.int64, len(counts))
-        fitting = self.locator.wanted(data, edges)
-        wanted, room = np.flatnonzero(fitting), STRANGERS - len(self._strangers)
-        self._strangers += [sequences[k] for k in np.flatnonzero(~fitting)[:room]]
-        left = self.locator.exact(data, edges, copies, wanted)
-        self.kept += int(copies[wanted].sum())
-        self.exact += int(copies[wanted].sum() - copies[left].sum())
-        open_ = {sequences[k] for k in left.tolist()}
-        pairs: list[tuple[Mate, Mate]] = []
-        for _, title, sequence, quality, _ in records if open_ else ():
-            if sequence in open_:
-                if first := self._mates.mate(title, sequence, quality):
-                    pairs.append((first, (sequence, quality)))
-                self._keep(sequence, quality, 1)
-        self._add_pairs(pairs)
-
-    def _keep(self, sequence: str | bytes, quality: str, copies: int) -> None:
-        if read := self.backlog.get(sequence):
-            read.copies += copies
-        elif len(sequence) >= 0.6 * self._n:
-            bases = coded(sequence, quality) if isinstance(sequence, str) else sequence
-            self.backlog[sequence] = Read(bases, copies)
-
-    def _add_pairs(self, pairs: list[tuple[Mate, Mate]]) -> None:
-        merged = []
-        for pair, read in zip(pairs, self._mates.merged(pairs), strict=True):
-            if read:
-                merged.append(read)
-                for sequence, _ in pair:
-                    if mate := self.backlog.get(sequence):
-                        mate.copies -= 1
-                        if not mate.copies:
-                            del self.backlog[sequence]
-        if merged:
-            copies, every = np.full(len(merged), 2), np.arange(len(merged), dtype=np.int64)
-            left = self.locator.exact(*joined(merged), copies, every)
-            self.paired += 2 * len(merged)
-            self.exact += 2 * (len(merged) - len(left))
-            for k in left.tolist():
-                self._keep(merged[k], "", 2)
 
     def run(self, last: bool) -> Iterator[None]:
         """Work on the reads in hand, and pause whenever the file may have become whole."""
@@ -117,6 +68,8 @@ class Stages:
             if turn and len(self.clusters) >= 0.98 * before:
                 break
             before = len(self.clusters)
+        self.surveyed = True
+        yield
         for attempt in range(1, RESTARTS + 1 if self._target() else 0):
             self._restart(attempt)
             yield from self._settle(2)
@@ -143,33 +96,46 @@ class Stages:
     def prune(self, most: int) -> None:
         """Keep at most that many reads: those of the largest clusters."""
         kept = set([read for cluster in self.clusters for read in cluster.reads][:most])
-        self.backlog = {key: read for key, read in self.backlog.items() if read in kept}
+        self.intake.backlog = {k: read for k, read in self.intake.backlog.items() if read in kept}
         self.clusters = []
 
     def others(self) -> list[Pool]:
-        """The pools among some of the reads that lack the primers."""
-        tube, reads = Tube(self._tube.inner), [*map(coded, self._strangers)]
+        """The pools in the first reads, whatever their primers."""
+        tube, reads = Tube(self._tube.inner), self.intake.first
         locator = Locator(tube, Errors(), self._workers, ("", ""), (0, 0))
         every = np.arange(len(reads), dtype=np.int64)
         locator.exact(*joined(reads), np.ones_like(every), every)
         return tube.pools()
 
-    def measure(self) -> None:
-        """If no stage has run, look at some of the reads with errors, to say what those were."""
-        if not self.errors.noisy and (reads := self._usable()):
-            self._assign(reads[:500], seed_size(self._n * len(reads), 1 / 16), 8)
+    def unexplained(self, sample: bool) -> float:
+        """How many reads are of no known oligo. Before the stages run, a sample must tell."""
+        reads = self.intake.usable()
+        total, some = sum(read.copies for read in reads), reads[:: len(reads) // SAMPLE + 1]
+        if not (sample and reads):
+            return total
+        before, known = sum(read.copies for read in some), sum(p.oligos for p in self._tube.pools())
+        self._assign(some, seed_size(self._n * (known + len(some)), 1 / 4), 4)
+        self.clusters = []
+        return total * sum(read.copies for read in some) / before
 
-    def _usable(self) -> list[Read]:
-        most = min(LONGEST, 2 * self._n + 200)
-        return [
-            r for r in self.backlog.values() if r.copies and 0.6 * self._n < len(r.bases) < most
-        ]
+    def primed_elsewhere(self, pool: Pool) -> bool:
+        """Whether the reads that hold the primers are mostly of something else than this pool."""
+        if not (reads := [Read(bases, 1) for bases in self.locator.primed]):
+            return False
+        known = self._words(pool.claims.messages)
+        k = seed_size(self._n * len(known), 1 / 2)
+        return 2 * len(clustered(known, [], reads, self._n, max(k, 8), 2)[1]) < len(reads)
+
+    def _words(self, messages: Packed) -> list[bytes]:
+        words = messages.copy()
+        self._tube.inner.encode(words)
+        return [*map(bytes, unpack(words, 2, self._n) | PLAIN << 2)]
 
     def _cluster(self, sensitive: bool) -> None:
         self._progress("clustering", 0, None)
         self._lucky = self._guesses
-        self.backlog = {key: read for key, read in self.backlog.items() if read.copies}
-        reads = self._usable()
+        self.intake.backlog = {k: read for k, read in self.intake.backlog.items() if read.copies}
+        reads = self.intake.usable()
         sure = sum(pool.oligos for pool in self._tube.pools())
         if sensitive:
             self._assign(reads, seed_size((sure + len(self.clusters)) * self._n, 8), 1)
@@ -181,15 +147,13 @@ class Stages:
         known: list[bytes] = []
         if pools and reads:
             claims = Claims._make(map(np.concatenate, zip(*pools, strict=True)))
-            words = claims.messages.copy()
-            self._tube.inner.encode(words)
-            known = [*map(bytes, unpack(words, 2, self._n) | PLAIN << 2)]
+            known = self._words(claims.messages)
         self.clusters, absorbed = clustered(known, self.clusters, reads, self._n, max(k, 8), stride)
         if not absorbed:
             return
-        step = -(-len(absorbed) // max(1, self.errors.wants(exact=False)))
-        if self.errors.wants(exact=False) > 0:
-            self.errors.noisy += [(known[w], r.bases, s) for w, s, r in absorbed[::step]]
+        if (room := self.errors.wants(exact=False)) > 0:
+            samples = [(known[w], r.bases, s) for w, s, r in absorbed if self.intake.covers(r)]
+            self.errors.noisy += samples[:: len(samples) // room + 1]
         votes = np.zeros(len(known), np.int64)
         for word, _, read in absorbed:
             votes[word] += read.copies
@@ -248,23 +212,31 @@ class Stages:
         owners, placements = np.array(tries, np.int64).reshape(-1, 2).T
         votes = np.array([cluster.votes for cluster in clusters], np.int64)
         data, edges = joined([cluster.draft for cluster in clusters])
-        sure = self.locator.claim(data, edges, votes, owners, placements, stages)
-        for k, placement in zip(owners[sure].tolist(), placements[sure].tolist(), strict=True):
-            cluster, (at, strand) = clusters[k], divmod(placement, 2)
+        rows, claims = self.locator.found(data, edges, owners, placements)
+        groups = []
+        for owner, placement in zip(owners[rows].tolist(), placements[rows].tolist(), strict=True):
+            cluster, (at, strand) = clusters[owner], divmod(placement, 2)
             word = cluster.draft[at : at + self._n]
-            self._solved(cluster, turned(word) if strand else word, strand)
+            groups.append(cluster.samples(turned(word) if strand else word, strand))
+        ours = np.flatnonzero(self.locator.fits(groups))
+        for k in ours[self.locator.claim(claims.where(ours), owners[rows[ours]], votes, stages)]:
+            samples = self._solved(clusters[owners[rows[k]]], claims.colours[k], groups[k])
+            if len(groups[k]) > 1:
+                self.errors.noisy += samples[: max(0, self.errors.wants(exact=False))]
 
-    def _solved(self, cluster: Cluster, word: bytes | None = None, strand: int = 0) -> None:
+    def _solved(self, cluster: Cluster, colour: int, samples: list[Sample]) -> list[Sample]:
+        """Be done with a cluster, and return those of its samples that span their word."""
         cluster.solved = True
-        for read, other in zip(cluster.reads, cluster.turned, strict=True):
-            if word and len(cluster.reads) > 1 and self.errors.wants(exact=False) > 0:
-                self.errors.noisy.append((word, read.bases, strand ^ other))
+        for read in cluster.reads:
             read.copies = 0
+        samples = [s for s, r in zip(samples, cluster.reads, strict=True) if self.intake.covers(r)]
+        self.locator.flanked(colour, samples)
+        return samples
 
     def _search(self) -> None:
         """Try every place in every read that is left, unless it was tried with these colours."""
         known = self._tube.colours
-        reads = [read for read in self.backlog.values() if read.copies and read.searched < known]
+        reads = [r for r in self.intake.backlog.values() if r.copies and r.searched < known]
         for start in range(0, len(reads), 4 * JOB):
             some, known = reads[start : start + 4 * JOB], self._tube.colours
             copies = np.array([read.copies for read in some], np.int64)
@@ -326,10 +298,15 @@ class Stages:
             good = claims.marked | (inside & ~np.isin(indices, taken))
             chance *= max(1 - len(taken) / state.layout.oligos, 1 / 64)
         odds = claims.odds - np.log(2 * np.where(claims.marked, 2.0**-MARK_BITS, chance))
+        groups = []
+        for cluster, word in zip(clusters, self._words(claims.messages), strict=True):
+            strand = distances(word, *joined([cluster.draft, turned(cluster.draft)])).argmin()
+            groups.append(cluster.samples(word, int(strand)))
+        good &= self.locator.fits(groups)
         for k in (-odds).argsort(kind="stable").tolist():
             if good[k] and clusters[k].solved:
                 odds[k] = min(odds[k], 0)
             elif good[k] and odds[k] >= SURE:
                 claims.votes[k], self._lucky = clusters[k].votes, self._guesses
-                self._solved(clusters[k])
+                self._solved(clusters[k], claims.colours[k], groups[k])
         self._tube.add(claims._replace(odds=odds).where(good))

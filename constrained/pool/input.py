@@ -1,0 +1,69 @@
+"""The records that a pool is read from, and what was wrong with them."""
+
+import collections
+import math
+from collections.abc import Generator, Iterable
+
+import numpy as np
+
+from ..errors import DamagedError, Error, TruncatedError
+from ..files.input import File
+from ..sequences.reader import Record, blocks
+from ..sequences.record import Dialect
+from .recovery.intake import longest
+
+
+class Input:
+    """The good records of some files, and a count of the rest.
+
+    A file that is cut short or damaged gives the reads that it has, which may well be enough.
+    """
+
+    def __init__(self) -> None:
+        self.reads = self.bad = self.short = self.long = self.longest = 0
+        self.faults: list[Error] = []
+        self._first_bad = ""
+        self._taken = collections.Counter[tuple[int, str]]()  # records of each file
+        self._most = math.inf
+
+    def skim(self) -> None:
+        """From now on, take just so much of each file as would show another pool beside this."""
+        self._most = min(self._most, self.reads / (2 * len(self._taken)))
+
+    def records(self, files: Iterable[File]) -> Generator[Record, None, None]:
+        for number, source in enumerate(files):
+            before = self._taken.total()
+            try:
+                yield from self._records(number, source)
+            except (DamagedError, TruncatedError) as error:
+                if isinstance(error, DamagedError) and self._taken.total() == before:
+                    raise  # it holds no reads at all, so it may have been named by mistake
+                self.faults.append(error)
+
+    def _records(self, number: int, source: File) -> Generator[Record, None, None]:
+        taken = self._taken
+        for block in blocks(source, Dialect(""), lambda place: taken[number, place] < self._most):
+            count = taken[number, block.place] = taken[number, block.place]
+            try:
+                for record in block.records:
+                    if count >= self._most:
+                        break
+                    count += 1
+                    if not record[4]:
+                        yield record
+                        continue
+                    self.reads, self.bad = self.reads + 1, self.bad + 1
+                    self._first_bad = self._first_bad or f"line {record[0]:,}: {record[4]}"
+            finally:
+                taken[number, block.place] = count
+
+    def measure(self, batch: list[Record], n: int) -> None:
+        lengths = np.fromiter((len(record[2]) for record in batch), np.int64, len(batch))
+        self.reads, self.short = self.reads + len(batch), self.short + int((lengths < n).sum())
+        self.long += int((lengths >= longest(n)).sum())
+        self.longest = max(self.longest, int(lengths.max()))
+
+    def empty(self) -> Error:
+        if self.bad:
+            return DamagedError(f"the input holds no good read. {self._first_bad}")
+        return TruncatedError("the input holds no reads")
