@@ -46,19 +46,31 @@ cdef struct Members:  # a polynomial of a symbol's bits, which is 1 for those th
     u64 both
 
 
+cdef inline u64 members_of(u64 x, Members m) noexcept nogil:
+    return (m.one ^ x & m.low ^ x >> 1 & (m.high ^ x & m.both)) & 0x55 * BYTES
+
+
 cdef inline u64 members_in(u64 x, int bits, Members m) noexcept nogil:
-    if bits == 1:
-        return ones_in(x)
-    return ones_in((m.one ^ x & m.low ^ x >> 1 & (m.high ^ x & m.both)) & 0x55 * BYTES)
+    return ones_in(x if bits == 1 else members_of(x, m))
 
 
 cdef inline i64 count_row(const u8 *word, size_t width, int bits, Members m) noexcept nogil:
-    cdef size_t i, j
-    cdef u64 total = 0, rest = 0
-    for i in range(width // 32):
-        for j in range(4):
-            total += members_in(load(word + 32 * i + 8 * j, 8), bits, m)
-    for i in range(width // 32 * 4, width // 8):
+    cdef size_t i, j, start = 0
+    cdef u64 total = 0, rest = 0, x, sums
+    if bits == 1:
+        for i in range(width // 32):
+            for j in range(4):
+                total += ones_in(load(word + 32 * i + 8 * j, 8))
+        start = width // 32 * 4
+    while bits == 2 and start + 8 <= width // 8:  # in vectors, by sums in ever wider fields
+        j, sums = min(24, (width // 8 - start) // 8 * 4), 0
+        for i in range(start, start + j):
+            x = members_of(load(word + 8 * i, 8), m) + members_of(load(word + 8 * (i + j), 8), m)
+            x = (x & 0x33 * BYTES) + (x >> 2 & 0x33 * BYTES)
+            sums += x + (x >> 4) & 0x0F * BYTES
+        sums = (sums & 0x00FF00FF00FF00FFULL) + (sums >> 8 & 0x00FF00FF00FF00FFULL)
+        total, start = total + (sums * 0x0001000100010001ULL >> 48), start + 2 * j
+    for i in range(start, width // 8):
         total += members_in(load(word + 8 * i, 8), bits, m)
     if width % 8:
         for i in range(width // 8 * 8, width):
@@ -67,7 +79,7 @@ cdef inline i64 count_row(const u8 *word, size_t width, int bits, Members m) noe
     return total
 
 
-cdef wide count_packed(
+cdef widest count_packed(
     u8 *passes, const u8 *words, size_t width, const i64 *rows, Py_ssize_t count, int bits,
     Py_ssize_t n, int members, i64 low, i64 high,
 ) noexcept nogil:

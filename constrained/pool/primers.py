@@ -42,6 +42,10 @@ class Flanks:
         self._strands = np.zeros(0, np.int64)
         self._primers: tuple[str, str] | None = None
 
+    @property
+    def full(self) -> bool:
+        return len(self._strands) == 2 * SAMPLES
+
     def wanted(self, strands: Numbers) -> Numbers:
         """Which of some reads, from these strands, there is still room for."""
         room = SAMPLES - np.bincount(self._strands, minlength=2)

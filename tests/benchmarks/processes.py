@@ -1,5 +1,6 @@
 """The command line as a process: start-up, and time and memory against size. POSIX only."""
 
+import contextlib
 import os
 import pathlib
 import subprocess
@@ -42,7 +43,7 @@ def pipeline(piece, count, *commands):
             arguments = [sys.executable, "-c", PEAK, peak, *COMMAND, *command]
             processes.append(subprocess.Popen(arguments, stdin=source, stdout=sink))
             source = processes[-1].stdout
-        with processes[0].stdin as pipe:
+        with contextlib.suppress(BrokenPipeError), processes[0].stdin as pipe:  # a pool stops early
             pipe.writelines([piece] * count)
         assert not any(process.wait() for process in processes)
         unit = 1e6 if os.uname().sysname == "Darwin" else 1e6 / 1024

@@ -169,7 +169,9 @@ class Locator:
 
     def flanked(self, colour: int, samples: list[Sample]) -> None:
         """Learn a pool's primers from noisy reads of its words."""
-        seen, strands = self._tube.flanks[colour], np.array([s for _, _, s in samples], np.int64)
+        if (seen := self._tube.flanks[colour]).full:
+            return
+        strands = np.array([strand for _, _, strand in samples], np.int64)
         if len(rows := seen.wanted(strands)):
             around = self._beside([samples[row] for row in rows])
             some = (around < 4).sum(axis=(1, 2)) > 2
