@@ -85,7 +85,7 @@ cdef inline u64 keystream(u64 counter) noexcept nogil:
     return counter ^ counter >> 31
 
 
-cdef void whiten_words(u8 *target, const u8 *source, Py_ssize_t count, u64 counter) noexcept nogil:
+cdef products whiten_words(u8 *target, const u8 *source, Py_ssize_t count, u64 counter) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
         store(target + 8 * i, 8, load(source + 8 * i, 8) ^ keystream(counter + i))

@@ -195,11 +195,13 @@ static inline uint8_t take_side(uint64_t *low, uint64_t *range, uint64_t *wanted
     !defined(CONSTRAINED_PORTABLE)
 #define WIDE __attribute__((target_clones("default", "arch=x86-64-v3"), flatten))
 #define WIDEST __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4"), flatten))
+#define PRODUCTS __attribute__((target_clones("default", "arch=x86-64-v4"), flatten))
 #define ones_in(x) __builtin_popcountll(x)
 
 #else
 
 #define WIDE
+#define PRODUCTS
 #define WIDEST
 
 static inline uint64_t ones_in(uint64_t x) {
