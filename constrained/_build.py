@@ -5,7 +5,9 @@ symbols, and the modules share one copy of Cython's support for arrays. Only wha
 built again.
 """
 
+import gc
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -38,9 +40,14 @@ def extension(name: str, source: Path, level: int) -> Extension:
     return Extension(name, [str(source)], folders, depends=depends, extra_compile_args=flags)
 
 
+def size(source: Path) -> int:
+    included = re.findall(r'^include "(.*)"', text := source.read_text("utf-8"), re.MULTILINE)
+    return len(text) + sum((source.parent / name).stat().st_size for name in included)
+
+
 def extensions() -> list[Extension]:
     found = [extension(SHARED, BUILD / "_cython.c", 1)]
-    for source in files("*.pyx"):
+    for source in sorted(files("*.pyx"), key=lambda source: -size(source)):  # the small come last
         name = ".".join(source.with_suffix("").parts).removeprefix("plugins.")
         found.append(extension(name, source, 3))
     return found
@@ -54,6 +61,7 @@ def settings() -> str:
 
 class Hook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        gc.disable()  # Cython makes many objects, and this process is short
         BUILD.mkdir(exist_ok=True)
         if not SETTINGS.exists() or SETTINGS.read_text("utf-8") != settings():
             SETTINGS.write_text(settings(), "utf-8")
