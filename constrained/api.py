@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any
 from .codec.codec import Codec, require_codec
 from .constraints.alphabet import DNA, Letters
 from .errors import Error, ParameterError
-from .files.input import File, has_more, read_pieces, reading, seekable
+from .files.input import File, drain, has_more, read_pieces, reading, seekable
 from .files.output import writing
 from .files.text import COMMENT, MARK, OPENING, TextDecoder, looks_like_text
 from .files.workers import Workers
@@ -239,6 +239,11 @@ class Input:
         likely = body.startswith((">", "@")) or bare or _holds_sequences(start)
         return likely and not self._opens_chunk()
 
+    def reads(self) -> Iterator[Any]:
+        """The content, as the sources of a pool, which may not need all of it."""
+        yield self.content
+        drain(self._file)
+
     def pieces(self) -> Iterator[bytes | None]:
         """The content, with a None before each read that may have to wait."""
         if isinstance(self.content, str):
@@ -271,7 +276,7 @@ class Input:
 
         codec = self.expected.codec
         with Budget(self._expected.max_memory).charged("the pool"):
-            return pool.read([self.content], target, codec, **workers).size
+            return pool.read(self.reads(), target, codec, **workers).size
 
     def _peek(self, size: int) -> None:
         while len(self.content.start) < size and self.content.extend(START // 32):

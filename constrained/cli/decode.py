@@ -98,7 +98,8 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
             named = zip(names, inputs, strict=True)
             return max(_streams(options, *each, expected, output) for each in named)
         with Budget(options.max_memory).charged("the pool"):
-            summary = pools.read(options, (each.content for each in inputs), output, expected.codec)
+            files = (file for each in inputs for file in each.reads())
+            summary = pools.read(options, files, output, expected.codec)
     if not options.quiet:
         say(summary)
     return 0

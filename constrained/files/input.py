@@ -4,6 +4,7 @@ import contextlib
 import errno
 import io
 import os
+import stat
 from collections.abc import Iterator
 from typing import IO, Any, Protocol
 
@@ -54,6 +55,14 @@ def has_more(file: Any) -> bool:
         return bool(select.select([file], [], [], MOMENT)[0])
     except (OSError, TypeError, ValueError):  # it has no descriptor, or one that Windows refuses
         return False
+
+
+def drain(file: Any) -> None:
+    """Read a pipe to its end, since its writer fails if it is closed early."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # it has no descriptor
+        if stat.S_ISFIFO(os.fstat(file.fileno()).st_mode):
+            while file.read(PIECE):
+                pass
 
 
 def reading(source: File) -> contextlib.AbstractContextManager[IO[bytes]]:

@@ -2,11 +2,10 @@
 
 from ..errors import DamagedError
 from .inner import Inner
-from .primers import REACH
+from .primers import TELLING
 from .tube import OLD, SURE, Pool
 
 MINORITY = 10  # another file's reads are contamination if the main one has this many times more
-TELLING = 8  # bases of primers that tell a file
 FEW = 4  # oligos that may share a colour by chance
 
 
@@ -29,8 +28,7 @@ def candidates(pools: list[Pool], primers: tuple[str, str], primed: bool) -> lis
 
 def confirmed(pool: Pool, primers: tuple[str, str]) -> bool:
     """Whether the reads show the whole of both primers, so that no other file could fit better."""
-    sizes = [min(len(primer), REACH) for primer in primers]
-    return not any(primers) or pool.flanks.shared(primers) == sizes
+    return not any(primers) or pool.flanks.shared(primers) == [*map(len, primers)]
 
 
 def doubt(

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import DamagedError, Error, TruncatedError
 from .assembly import Assembly
-from .choice import listed, real
+from .choice import FEW, listed, real
 from .inner import Inner
 from .input import Input
 from .recovery.intake import longest
@@ -29,7 +29,7 @@ def explained(
         )
     intake = stages.intake
     pools = (real(stages.others()) or pools) if any(primers) else []
-    if pools or (any(primers) and intake.kept < input.reads / 2):
+    if pools or stages.misfits >= FEW or (any(primers) and intake.kept < input.reads / 2):
         others = f" These files are there:\n{listed(pools)}" if pools else ""
         return DamagedError(
             f"found no file with the primers {','.join(primers)} in {input.reads:,} reads. Both "

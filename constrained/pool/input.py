@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable
 import numpy as np
 
 from ..errors import DamagedError, Error, TruncatedError
-from ..files.input import File
+from ..files.input import File, drain
 from ..sequences.reader import Record, blocks
 from ..sequences.record import Dialect
 from .recovery.intake import longest
@@ -24,11 +24,12 @@ class Input:
         self.faults: list[Error] = []
         self._first_bad = ""
         self._taken = collections.Counter[tuple[int, str]]()  # records of each file
-        self._most = math.inf
+        self._skimming, self._most = False, math.inf  # records of the file in hand
 
     def skim(self) -> None:
-        """From now on, take just so much of each file as would show another pool beside this."""
-        self._most = min(self._most, self.reads / (2 * len(self._taken)))
+        """Leave the file in hand, and take of each further one enough to show a rival pool."""
+        if not self._skimming:
+            self._skimming, self._most = True, 0
 
     def records(self, files: Iterable[File]) -> Generator[Record, None, None]:
         for number, source in enumerate(files):
@@ -39,11 +40,14 @@ class Input:
                 if isinstance(error, DamagedError) and self._taken.total() == before:
                     raise  # it holds no reads at all, so it may have been named by mistake
                 self.faults.append(error)
+            drain(source)
 
     def _records(self, number: int, source: File) -> Generator[Record, None, None]:
         taken = self._taken
         for block in blocks(source, Dialect(""), lambda place: taken[number, place] < self._most):
-            count = taken[number, block.place] = taken[number, block.place]
+            count = taken[number, block.place]
+            if self._skimming and not count:
+                self._most = taken.total() / 3
             try:
                 for record in block.records:
                     if count >= self._most:

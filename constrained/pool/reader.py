@@ -109,7 +109,7 @@ class _Reader:
         self._ended = self._primed = False
 
     def read(self, files: Iterable[File]) -> Whole:
-        due, whole = FIRST_TRY, None
+        due, whole, mated = FIRST_TRY, None, False
         with contextlib.closing(self.input.records(files)) as stream:
             for batch in batches(stream):
                 if not hasattr(self, "tube"):
@@ -118,6 +118,8 @@ class _Reader:
                 intake, whole, self.stages.surveyed = self.stages.intake, None, False
                 intake.add(batch)
                 self._progress("reading", self.input.reads, None)
+                if not mated and intake.paired >= FIRST_TRY:  # their file may have only just begun
+                    due, mated = intake.kept, True
                 if intake.kept >= due:
                     whole, due = self._pause()
                     if whole:
@@ -137,14 +139,15 @@ class _Reader:
 
         More reads are cheaper than guesses, so noisy ones are left until they lie deep.
         """
-        kept, pool = self.stages.intake.kept, self._target()
+        intake, pool = self.stages.intake, self._target()
+        kept = intake.kept
         size = pool.manifests[0][0].oligos if pool and pool.manifests else 0
         if kept < DEPTH * size:
             whole = self._attempt(clean=True) if kept >= 3 * size else None
             return whole, min(2 * kept, DEPTH * size)
         if not size and kept < HOPELESS and (depth := self.stages.depth()) < DEPTH - 2:
             return None, min(HOPELESS, round(kept * DEPTH / max(depth - 1, 1.5)))
-        waiting = not pool and kept > 2 * HOPELESS and self.stages.intake.mates.awaited
+        waiting = not pool and kept > 2 * HOPELESS and intake.mates.awaited
         whole = None if waiting else self._attempt(clean=True) or self._recover()
         most = max(FIRST_TRY, DEPTH * size) if size else HOPELESS
         self.stages.prune(most)
@@ -189,6 +192,8 @@ class _Reader:
             self._primed = self._primed or self.stages.primed_elsewhere(pool)
 
     def _recover(self) -> Whole | None:
+        if self.stages.surveyed and not self._ended:
+            return None  # the file is whole, but a better fit for the primers may yet come
         for _ in self.stages.run(self._ended):
             if whole := self._attempt():
                 return whole
@@ -206,9 +211,15 @@ class _Reader:
             return None
         if pool.colour not in self._wholes and not self._solve(pool, desperate):
             return None
-        if choice.confirmed(pool, self._primers):
-            sure = self._heard(clean)
-        elif sure := self._ended and self.stages.surveyed:
+        confirmed = choice.confirmed(pool, self._primers)
+        sure = confirmed and self._heard(clean)
+        if clean and not sure and not self.stages.surveyed:
+            if confirmed or self._ended or self.stages.locator.primed:
+                self.stages.probe(pool)
+            else:
+                self.stages.surveyed = True  # for now: no read so far could fit the primers better
+            return self._attempt() if self.stages.surveyed else None
+        if not confirmed and self._ended and self.stages.surveyed:
             self._doubt_trimming(pool)
             sure = pool.colour in [other.colour for other in self._candidates()]
         return self._solve(pool, desperate=False) if sure else None

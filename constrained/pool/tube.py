@@ -54,8 +54,10 @@ class Pool(NamedTuple):
 
     @property
     def weight(self) -> int:
-        """Reads that compare between pools. Guesses are made for one pool only."""
-        return int(self.claims.votes[self.claims.stages != GUESSED].sum())
+        """Reads that compare between pools. Guesses are made for one pool only, and a word that
+        passed by chance may have drawn the many reads of another's oligo."""
+        votes = self.claims.votes[self.claims.stages != GUESSED]
+        return int(np.minimum(votes, np.quantile(votes, 0.95)).sum()) if len(votes) else 0
 
     @property
     def oligos(self) -> int:

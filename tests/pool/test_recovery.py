@@ -3,6 +3,8 @@
 import io
 import itertools
 import random
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -24,6 +26,7 @@ from .channel import (
     oligos,
     paired,
     recovered,
+    written,
 )
 
 CODE, DATA = codec(DNA, 150), noise(2000)
@@ -219,3 +222,17 @@ def test_reads_that_are_too_short_or_too_long_are_blamed():
     reads = [junk(dice, 400) + read for read in noisy(oligos(DATA[:99], CODE), 5, 0.1)]
     with pytest.raises(DamagedError, match="500 bases or more must be exact"):
         recovered(reads, CODE)
+
+
+@pytest.mark.parametrize("way", ["library", "command"])
+def test_a_pipe_is_read_to_its_end_so_that_its_writer_succeeds(way):
+    program = f"for _ in range(1500): print({written(DATA, CODE)!r})"
+    with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as writer:
+        if way == "library":
+            report = pool.read(writer.stdout, output := io.BytesIO())
+            assert report.reads < 100_000
+            data = output.getvalue()
+        else:
+            command = [sys.executable, "-m", "constrained", "decode", "-q"]
+            data = subprocess.check_output(command, stdin=writer.stdout)
+    assert (data, writer.returncode) == (DATA, 0)

@@ -1,6 +1,7 @@
 """Several files in one tube."""
 
 import io
+import itertools
 import random
 
 import pytest
@@ -220,3 +221,62 @@ def test_reads_that_hold_several_oligos(each, primers):
     strands = oligos(OURS, primers=primers)
     reads = ["".join(strands[k : k + each]) for k in range(0, len(strands), each)]
     assert recovered(reads, primers=primers)[0] == OURS
+
+
+def test_one_large_input_after_many_small_ones(early):
+    with pytest.raises(DamagedError, match="different files"):
+        from_files([oligos(OURS) * 8] * 40 + [oligos(THEIRS) * 600])
+
+
+@pytest.mark.parametrize("order", ["by file", "interleaved"])
+def test_a_deep_pool_counts_in_full_though_few_of_its_mates_wait(order):
+    deep, wide = oligos(OURS[:100]), oligos(noise(9000, 1), repair=0.3)
+
+    def decoded(depth):
+        pairs = paired(deep * depth + wide * 6, 1, length=115)
+        files = zip(*pairs, strict=True) if order == "by file" else [itertools.chain(*pairs)]
+        return from_files(files)[0]
+
+    with pytest.raises(DamagedError, match="different files"):
+        decoded(6 * len(wide) // len(deep))
+    assert decoded(120 * len(wide) // len(deep)) == OURS[:100]
+
+
+def test_primers_that_differ_far_from_the_word():
+    ours, theirs = ((barcode + PRIMERS[0] * 2, PRIMERS[1]) for barcode in ("ACGTTGCA", "GTCATCAG"))
+    others = oligos(THEIRS, primers=theirs) * 20
+    assert recovered(oligos(OURS, primers=ours) + others, primers=ours)[0] == OURS
+    with pytest.raises(DamagedError, match="no file with the primers"):
+        recovered(others, primers=ours)
+
+
+def test_bases_that_vary_are_no_trimmed_barcode():
+    dice = random.Random(0)
+    reads = [junk(dice, 9) + strand for strand in oligos(THEIRS, primers=PRIMERS) * 3]
+    with pytest.raises(DamagedError, match="no file with the primers"):
+        recovered(reads, primers=("ACGTTG" + PRIMERS[0], PRIMERS[1]))
+
+
+def test_one_foreign_read_with_a_primer_among_many_trimmed():
+    stray = PRIMERS[0] + junk(random.Random(0), 220)
+    assert recovered([*oligos(OURS) * 40, stray], primers=PRIMERS)[0] == OURS
+
+
+def test_trimmed_reads_of_which_a_few_have_a_base_too_many():
+    dice, strands = random.Random(0), oligos(OURS)
+    longer = [junk(dice, 1) + strand + "A" for strand in strands]
+    assert recovered(longer + strands * 9, primers=PRIMERS)[0] == OURS
+
+
+def test_a_wrong_primer_is_blamed_in_noisy_reads_too():
+    reads = noisy(oligos(OURS[:500], primers=PRIMERS), 15, 0.04, 0.04)
+    with pytest.raises(DamagedError, match="no file with the primers"):
+        recovered(reads, primers=(PRIMERS[0], OTHER_PRIMERS[1]))
+
+
+@pytest.mark.parametrize("primers", [None, PRIMERS])
+def test_foreign_reads_beside_a_whole_file_are_not_worked_on(primers):
+    dice, stages = random.Random(0), set()
+    reads = oligos(OURS) * 5 + [junk(dice, 220) for _ in range(500)]
+    output, _ = recovered(reads, primers=primers, on_progress=lambda name, *_: stages.add(name))
+    assert output == OURS and not stages & {"searching", "guessing"}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...sequences.reader import Record
 from .locate import Locator
-from .pair import Mate, Mates
+from .pair import Mates, Pair
 from .reads import Read, coded, edges_of, joined
 
 LONGEST = 10_000  # bases of a read that may join a cluster
@@ -59,13 +59,14 @@ class Intake:
         for k in np.setdiff1d(roomy, left).tolist() if len(roomy) else ():
             self.backlog.setdefault(sequences[k], Read(data[edges[k] : edges[k + 1]], 1, hit=True))
         open_ = {sequences[k] for k in left.tolist()}
-        pairs: list[tuple[Mate, Mate]] = []
+        pairs: list[Pair] = []
         for _, title, sequence, quality, _ in records if open_ else ():
             if sequence in open_:
                 if first := self.mates.mate(title, sequence, quality):
                     pairs.append((first, (sequence, quality)))
                 self._keep(sequence, quality, 1)
-        self._add_pairs(pairs)
+        repeats = self.mates.repeats()
+        self._add_pairs([*pairs, *repeats], [1] * len(pairs) + [*repeats.values()])
 
     def _keep(self, sequence: str | bytes, quality: str, copies: int) -> None:
         if read := self.backlog.get(sequence):
@@ -75,12 +76,14 @@ class Intake:
         elif len(sequence) >= 0.6 * self._n:
             self.backlog[sequence] = Read(coded(sequence, quality), copies)
 
-    def _add_pairs(self, pairs: list[tuple[Mate, Mate]]) -> None:
+    def _add_pairs(self, pairs: list[Pair], copies: list[int]) -> None:
         merged, replaced = [], []
-        for pair, (read, instead) in zip(pairs, self.mates.merged(pairs), strict=True):
+        for pair, count, (read, instead) in zip(
+            pairs, copies, self.mates.merged(pairs), strict=True
+        ):
             if read:
                 merged.append(read)
-                replaced.append(2 if instead else 0)
+                replaced.append(2 * count if instead else 0)
                 for sequence, _ in pair if instead else ():
                     if mate := self.backlog.get(sequence):
                         mate.copies -= 1

@@ -23,6 +23,7 @@ from .reads import coded, joined, turned
 SAMPLE = 1 << 14  # windows in one round of the search
 JOB = 1 << 20  # bases of windows that a worker decodes
 ROUND = 1 << 24  # and that are judged together
+INNER = 40  # bases of a primer by which a single read is judged
 PRIMED = 256
 WITNESSES = 5  # reads of a cluster that tell whether it has the primers
 WORTH = 1 / 32  # the share of reads that a placement must serve
@@ -42,9 +43,10 @@ class Locator:
         self._tube, self._errors, self._workers, self._n = tube, errors, workers, tube.inner.n
         self._usual = list(dict.fromkeys([2 * offsets[0], 2 * offsets[1] + 1, 0, 1]))
         left, right = map(coded, flanks(primers))
-        self._flanks = left[-REACH:], right[:REACH]
+        self._flanks = left[-INNER:], right[:INNER]
         self.choosing = any(primers)
         self.primed: list[bytes] = []  # some reads that hold a primer, and room for a word
+        self.all_primed = 0
 
     def wanted(self, data: bytes, edges: Numbers) -> Flags:
         """Which reads may have the primers: they hold something like one, or are too short to."""
@@ -54,10 +56,12 @@ class Locator:
         nearest = np.min([_share(flank, data, edges) for flank in self._flanks if flank], axis=0)
         unknown = np.diff(np.flatnonzero(np.frombuffer(data, np.uint8) < 4).searchsorted(edges))
         long = np.diff(edges) >= self._n + min(sizes)
-        for k in np.flatnonzero(long & (nearest <= 0.05))[: PRIMED - len(self.primed)].tolist():
+        primed = np.flatnonzero(long & (nearest <= 0.05))
+        for k in primed[: PRIMED - len(self.primed)].tolist():
             read = data[edges[k] : edges[k + 1]]
             if len(sizes) < 2 or _share(b"".join(self._flanks), *joined([read])) > 0.2:  # no dimer
                 self.primed.append(read)
+        self.all_primed += len(primed)
         return np.asarray(~long | (nearest - unknown / min(sizes) <= 0.25))
 
     def exact(self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers) -> Numbers:
@@ -123,13 +127,16 @@ class Locator:
             return np.zeros(0, np.bool_)
         rows, claims = self.found(data, edges, reads, placements)
         if self.choosing:
-            ours = self._fitting(self._around(data, edges, reads[rows], placements[rows]))
+            around = self._around(data, edges, reads[rows], placements[rows], reach=INNER + 2)
+            ours = self._fitting(around)
             rows, claims = rows[ours], claims.where(ours)
         sure = np.zeros(len(reads), np.bool_)
         sure[rows] = self.claim(claims, reads[rows], copies, np.full(len(copies), EXACT))
-        flanked = sure[rows] & (np.diff(edges)[reads[rows]] > self._n)
-        for colour in np.unique(claims.colours[flanked]).tolist():
-            seen, mine = self._tube.flanks[colour], rows[flanked & (claims.colours == colour)]
+        for colour in np.unique(claims.colours[sure[rows]]).tolist():
+            seen, mine = self._tube.flanks[colour], rows[sure[rows] & (claims.colours == colour)]
+            flanked = np.diff(edges)[reads[mine]] > self._n
+            seen.count(flanked, copies[reads[mine]])
+            mine = mine[flanked]
             mine = mine[seen.wanted(placements[mine] % 2)]
             seen.add(self._around(data, edges, reads[mine], placements[mine]), placements[mine] % 2)
         for row in np.flatnonzero(sure)[: max(0, self._errors.wants(exact=True))].tolist():
@@ -175,6 +182,7 @@ class Locator:
         if len(rows := seen.wanted(strands)):
             around = self._beside([samples[row] for row in rows])
             some = (around < 4).sum(axis=(1, 2)) > 2
+            seen.count(some, np.ones_like(rows))
             seen.add(around[some], strands[rows[some]])
 
     def _beside(self, samples: list[Sample]) -> Symbols:
@@ -205,9 +213,10 @@ class Locator:
         reads: Numbers,
         placements: Numbers,
         spans: Numbers | None = None,
+        reach: int = REACH,
     ) -> Symbols:
         """The bases before each word and after it, outwards, on the word's own strand."""
-        steps, starts = np.arange(REACH), (edges[reads] + placements // 2)[:, None]
+        steps, starts = np.arange(reach), (edges[reads] + placements // 2)[:, None]
         stops = starts + (self._n if spans is None else spans[:, None])
         places = np.stack([starts - 1 - steps, stops + steps], axis=1)
         found = np.frombuffer(data, np.uint8).take(places, mode="clip")

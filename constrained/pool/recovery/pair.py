@@ -21,16 +21,20 @@ USUAL = 10  # those that the usual span starts with
 BATCH = 1 << 11
 _MATE = re.compile(r"(?:[/_.:-][Rr]|[/_])[12]$|(?<=\.[0-9])\.[12]$|(?<=[0-9]{2})\.[12]$")
 Mate = tuple[str, str]  # a sequence and its quality
+Pair = tuple[Mate, Mate]
 
 
 class Mates:
     """Reads wait here under their names. A whole file may come before any of its mates, so only
-    a few reads wait for each oligo."""
+    a few reads wait for each oligo. The rest still count, as repeats of a pair that is like them.
+    """
 
     def __init__(self, n: int) -> None:
         self._n = n
         self._waiting: dict[str, Mate] = {}
         self._alike = collections.Counter[str]()
+        self._twins: dict[str, Pair] = {}
+        self._repeats = collections.Counter[Pair]()
         self._scores = np.zeros(0)  # for each span: the sum over all pairs
         self.pairs = self._evident = 0  # those seen, and those that overlap at the usual span
 
@@ -50,16 +54,35 @@ class Mates:
         if not words or not 30 <= len(sequence) < self._n + 40:
             return None
         name = _MATE.sub("", words[0])
+        key = _key(sequence)
         if first := self._waiting.pop(name, None):
-            self._alike.subtract([key := _key(first[0])])
-            if not self._alike[key]:
-                del self._alike[key]
-        elif self._alike[key := _key(sequence)] < DEPTH and len(self._waiting) < MOST_WAITING:
+            if self._alike[_key(first[0])] >= DEPTH:
+                for each in key, _key(first[0]):
+                    self._twins.setdefault(each, (first, (sequence, quality)))
+            self._forget(first)
+        elif self._alike[key] < DEPTH and len(self._waiting) < MOST_WAITING:
             self._waiting[name] = sequence, quality
             self._alike[key] += 1
+        elif key in self._twins:
+            self._repeats[self._twins[key]] += 1
         return first
 
-    def merged(self, pairs: list[tuple[Mate, Mate]]) -> Iterator[tuple[bytes | None, bool]]:
+    def repeats(self) -> dict[Pair, int]:
+        """The pairs that stand for reads which were turned away since the last call."""
+        repeats, self._repeats = self._repeats, collections.Counter()
+        return repeats
+
+    def prune(self, most: int) -> None:
+        """The earliest mates stay, since theirs are the next to come."""
+        while len(self._waiting) > most:
+            self._forget(self._waiting.popitem()[1])
+
+    def _forget(self, mate: Mate) -> None:
+        self._alike[key := _key(mate[0])] -= 1
+        if not self._alike[key]:
+            del self._alike[key]
+
+    def merged(self, pairs: list[Pair]) -> Iterator[tuple[bytes | None, bool]]:
         """Each pair as one read, if it makes one, and whether that can take the mates' place."""
         for start in range(0, len(pairs), BATCH):
             mates = [coded(*mate) for pair in pairs[start : start + BATCH] for mate in pair]

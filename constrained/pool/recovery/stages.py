@@ -1,5 +1,6 @@
 """The stages in order. Each runs only while oligos are missing, so clean reads pay for none."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 
@@ -9,6 +10,7 @@ from ...bits._symbols import unpack
 from ...bits.arrays import Packed
 from ...files.workers import Workers
 from ..assembly import Assembly
+from ..choice import FEW, real
 from ..layout import Progress
 from ..oligo import MARK_BITS
 from ..tube import CONSENSUS, EXACT, SURE, Claims, Pool, Tube
@@ -17,11 +19,14 @@ from .cluster import Cluster, clustered, seed_size
 from .consensus import batches, guessed, refined
 from .errors import Errors, Sample
 from .intake import Intake
-from .locate import Locator
+from .locate import PRIMED, Locator
 from .reads import PLAIN, Read, joined, turned
 
 PASSES = 8  # of clustering
 RESTARTS = 4
+MATES = 3  # that may wait, for each read that is kept
+STRAY = 1000  # one read in so many may hold the primers and be of no file
+PROBE = 1 << 15  # reads that are clustered to see if they hide another pool
 SAMPLE = 500  # reads that stand for all those with errors
 JOB = 128  # clusters that a worker takes
 SHALLOW, DEEP = (2.0, 5.0, 7.0), (9.0, 11.0, 13.0)  # the cost down to which each round guesses
@@ -49,11 +54,12 @@ class Stages:
         self.intake = Intake(self.locator, self._n)
         self.clusters: list[Cluster] = []
         self.surveyed = False  # whether every read has had its chance to show some pool
+        self.misfits = 0  # clusters that gave an oligo, but between other primers
         self._guesses = self._lucky = 0  # so far, and up to the last that paid
 
     def run(self, last: bool) -> Iterator[None]:
         """Work on the reads in hand, and pause whenever the file may have become whole."""
-        self.clusters, before = [], math.inf
+        self.clusters, self.surveyed, before = [], False, math.inf
         self._guesses = self._lucky = 0
         for turn in range(PASSES):
             self._cluster(sensitive=turn > 0)
@@ -98,6 +104,7 @@ class Stages:
         kept = set([read for cluster in self.clusters for read in cluster.reads][:most])
         self.intake.backlog = {k: read for k, read in self.intake.backlog.items() if read in kept}
         self.clusters = []
+        self.intake.mates.prune(MATES * most)
 
     def others(self) -> list[Pool]:
         """The pools in the first reads, whatever their primers."""
@@ -118,9 +125,26 @@ class Stages:
         self.clusters = []
         return total * sum(read.copies for read in some) / before
 
+    def probe(self, pool: Pool) -> None:
+        """Take the consensus of the deepest clusters alone. If that shows no other pool than this,
+        the reads are foreign, and count as surveyed."""
+
+        def others() -> int:
+            return sum(p.oligos for p in self._tube.pools() if p.colour != pool.colour)
+
+        before, reads = others(), self.intake.usable()
+        reads = reads[:: len(reads) // PROBE + 1]
+        self._assign(reads, seed_size((pool.oligos + len(reads)) * self._n, 1 / 2), 2)
+        self.clusters = [cluster for cluster in self.clusters[:JOB] if len(cluster.reads) > 1]
+        for _ in itertools.chain(self._settle(1), self._settle(2)):
+            pass
+        self.clusters, self.surveyed = [], others() < before + FEW
+
     def primed_elsewhere(self, pool: Pool) -> bool:
         """Whether the reads that hold the primers are mostly of something else than this pool."""
-        if not (reads := [Read(bases, 1) for bases in self.locator.primed]):
+        reads = [Read(bases, 1) for bases in self.locator.primed]
+        count = len(reads) if len(reads) < PRIMED else self.locator.all_primed
+        if count * STRAY <= pool.reads:
             return False
         known = self._words(pool.claims.messages)
         k = seed_size(self._n * len(known), 1 / 2)
@@ -143,7 +167,7 @@ class Stages:
             self._assign(reads, seed_size((sure + len(reads)) * self._n, 1 / 2), 2)
 
     def _assign(self, reads: list[Read], k: int, stride: int) -> None:
-        pools = [pool.claims.where(pool.claims.odds >= SURE) for pool in self._tube.pools()]
+        pools = [pool.claims.where(pool.claims.odds >= SURE) for pool in real(self._tube.pools())]
         known: list[bytes] = []
         if pools and reads:
             claims = Claims._make(map(np.concatenate, zip(*pools, strict=True)))
@@ -219,9 +243,14 @@ class Stages:
             word = cluster.draft[at : at + self._n]
             groups.append(cluster.samples(turned(word) if strand else word, strand))
         ours = np.flatnonzero(self.locator.fits(groups))
-        for k in ours[self.locator.claim(claims.where(ours), owners[rows[ours]], votes, stages)]:
+        sure = ours[self.locator.claim(claims.where(ours), owners[rows[ours]], votes, stages)]
+        self.misfits += len(rows) - len(ours)
+        teaching = set()  # a lone oligo may have passed by chance, from the wrong place
+        if len(sure) and self.errors.wants(exact=False) > 0:
+            teaching = {pool.colour for pool in real(self._tube.pools())}
+        for k in sure:
             samples = self._solved(clusters[owners[rows[k]]], claims.colours[k], groups[k])
-            if len(groups[k]) > 1:
+            if len(groups[k]) > 1 and claims.colours[k] in teaching:
                 self.errors.noisy += samples[: max(0, self.errors.wants(exact=False))]
 
     def _solved(self, cluster: Cluster, colour: int, samples: list[Sample]) -> list[Sample]:
