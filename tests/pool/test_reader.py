@@ -2,6 +2,7 @@ import gzip
 import io
 import random
 import re
+import types
 
 import pytest
 
@@ -232,3 +233,13 @@ def test_oligos_inside_very_long_reads():
     assert (
         recovered(["".join("N" * (4000 + i) + s for i, s in enumerate(strands))])[0] == DATA[:300]
     )
+
+
+def test_a_manifest_in_pieces_is_not_believed_without_its_checksum(monkeypatch):
+    code = codec(DNA, 70)
+    assert recovered(oligos(DATA[:200], code), code)[0] == DATA[:200]
+    monkeypatch.setattr("constrained.pool.manifest.zlib", types.SimpleNamespace(crc32=lambda _: 7))
+    strands = oligos(DATA[:200], code)
+    monkeypatch.undo()
+    with pytest.raises(TruncatedError, match="not the ones that describe"):
+        recovered(strands, code)

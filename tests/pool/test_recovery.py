@@ -15,7 +15,7 @@ from constrained.pool import reader
 from constrained.pool.recovery import _loops
 from constrained.pool.recovery.reads import coded, joined
 
-from ..helpers import DNA, codec, noise
+from ..helpers import DNA, codec, noise, other_strand
 from .channel import (
     OTHER_PRIMERS,
     PRIMERS,
@@ -203,9 +203,13 @@ def test_mates_may_come_after_all_hope_of_single_reads(monkeypatch):
 
 
 def test_single_reads_that_share_a_name_are_no_mates():
-    reads = noisy(oligos(DATA, CODE, repair=0.2), 20, 0.05, 0.05)
-    output, report = recovered([f">read\n{read}" for read in reads], CODE)
-    assert output == DATA and report.dropped < len(reads) / 10
+    dice = random.Random(0)
+    records = [
+        f">oligo{number}\n{garbled(turn(strand), dice, 0.03, 0.004, 0.004)}"
+        for number, strand in enumerate(oligos(DATA, CODE, repair=0.2))
+        for turn in [str, other_strand, str]
+    ]
+    assert recovered(records, CODE)[0] == DATA
 
 
 def test_a_mate_that_is_left_alone_is_no_deletion():

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from constrained import DamagedError, TruncatedError, pool
-from constrained.pool import reader
+from constrained.pool import choice, reader
 
 from ..helpers import noise, other_strand
 from .channel import (
@@ -280,3 +280,15 @@ def test_foreign_reads_beside_a_whole_file_are_not_worked_on(primers):
     reads = oligos(OURS) * 5 + [junk(dice, 220) for _ in range(500)]
     output, _ = recovered(reads, primers=primers, on_progress=lambda name, *_: stages.add(name))
     assert output == OURS and not stages & {"searching", "guessing"}
+
+
+def test_a_file_whose_reads_were_left_unread_is_never_outnumbered(early, monkeypatch):
+    monkeypatch.setattr(choice, "MINORITY", 0)
+    with pytest.raises(DamagedError, match="different files"):
+        from_files([oligos(OURS) * 400] + [oligos(THEIRS) * 400] * 9)
+
+
+def test_a_clean_file_does_not_hide_a_large_and_shallow_one():
+    theirs = noisy(oligos(noise(40_000, 1)), 4, *NANOPORE)
+    with pytest.raises(DamagedError, match="different files"):
+        recovered(oligos(OURS) * 220 + theirs)

@@ -95,3 +95,11 @@ def test_only_repair_needs_the_extra(monkeypatch):
     assert recovered(strands + manifests)[0] == recovered(oligos(DATA)[3:])[0] == DATA
     with pytest.raises(MissingExtraError, match=r"pip install '\.\[dna\]'"):
         recovered(strands[1:] + manifests)
+
+
+def test_guesses_keep_to_the_primers_too():
+    wanted, other = ((PRIMERS[0], base * 25 + OTHER_PRIMERS[1][-12:]) for base in "AC")
+    ours = version1.pool(DATA, colour=7, primers=wanted)
+    theirs = version1.pool(noise(4000, 1), colour=7, primers=other)
+    reads = ours[1] + [s[:90] + s[91:] for s in theirs[0] + theirs[1] + ours[0]]
+    assert recovered(reads, primers=wanted)[0] == DATA
