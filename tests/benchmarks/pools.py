@@ -29,7 +29,6 @@ def pools():
 
     fasta = write()
     lossy = b"\n".join(fasta.splitlines()[1000:])
-    ours = timed(write, partial(read, fasta), partial(read, lossy), rounds=5)
 
     # Turning bytes into its lists of bits, and back, is not timed.
     segments = np.unpackbits(np.frombuffer(data, np.uint8)).reshape(-1, 240).tolist()
@@ -37,13 +36,14 @@ def pools():
     for kind in CODECS:
         coder = kind()
         encode = lambda coder=coder: coder.silicon_to_carbon(segments[:], 8 * len(data))  # noqa: E731
-        decode = partial(coder.carbon_to_silicon, encode()["dna"])
-        encoding[kind.__name__], decoding[kind.__name__] = timed(encode, decode, rounds=3)
-    for work, mine, others, least in [
-        ("encode", ours[0], encoding, 5),
-        ("decode", ours[1], decoding, 5),
-        ("decode with 2% lost", ours[2], decoding, None),
+        encoding[kind.__name__] = encode
+        decoding[kind.__name__] = partial(coder.carbon_to_silicon, encode()["dna"])
+    for work, job, others, least in [
+        ("encode", write, encoding, 5),
+        ("decode", partial(read, fasta), decoding, 5),
+        ("decode with 2% lost", partial(read, lossy), decoding, None),
     ]:
-        name = min(others, key=others.get)
-        detail = f"{len(data) / mine / 1e6:.2f} MB/s; {name} {len(data) / others[name] / 1e6:.2f}"
-        row(f"pool {work}: speed against chamaeleo's fastest", detail, others[name] / mine, least)
+        mine, *times = timed(job, *others.values(), rounds=3)
+        theirs, name = min(zip(times, others, strict=True))
+        detail = f"{len(data) / mine / 1e6:.2f} MB/s; {name} {len(data) / theirs / 1e6:.2f}"
+        row(f"pool {work}: speed against chamaeleo's fastest", detail, theirs / mine, least)
