@@ -83,16 +83,22 @@ def _rates(counts: Numbers, chances: Numbers) -> NDArray[np.float32]:
     return rates.astype(np.float32)
 
 
+def aligned(
+    samples: list[Sample],
+) -> tuple[bytes, Numbers, Numbers, tuple[Numbers, Numbers, Numbers]]:
+    """The reads joined, their edges and strands, and what `compare` makes of each and its word."""
+    words = b"".join(turned(word) if strand else word for word, _, strand in samples)
+    data, edges = joined([read for _, read, _ in samples])
+    rows = np.frombuffer(words, np.uint8).reshape(len(samples), -1)
+    return data, edges, np.array([s for _, _, s in samples], np.int64), compare(rows, data, edges)
+
+
 def _tally(samples: list[Sample], around: NDArray[np.float64]) -> tuple[Numbers, Numbers]:
     """Count what lies around each word in its read, and return the counts of the errors."""
     if not samples:
         return np.zeros(RATES, np.int64), np.zeros(RATES, np.int64)
-    words = b"".join(turned(word) if strand else word for word, _, strand in samples)
-    data, edges = joined([read for _, read, _ in samples])
-    ends, counts, chances = compare(
-        np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges
-    )
-    bases, strands = np.frombuffer(data, np.uint8), np.array([s for _, _, s in samples], np.int64)
+    data, edges, strands, (ends, counts, chances) = aligned(samples)
+    bases = np.frombuffer(data, np.uint8)
     steps, lengths = np.arange(FLANK, dtype=np.int64), np.diff(edges)[:, None]
     for side, places in enumerate([ends[:, :1] - 1 - steps, ends[:, 1:] + steps]):
         found = bases.take(edges[:-1, None] + places, mode="clip")

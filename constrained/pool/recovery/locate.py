@@ -16,8 +16,8 @@ from ...files.workers import Workers
 from ..inner import Inner
 from ..primers import REACH, flanks
 from ..tube import EXACT, SURE, Claims, Tube
-from ._loops import compare, distances, windows
-from .errors import Errors, Sample
+from ._loops import distances, windows
+from .errors import Errors, Sample, aligned
 from .reads import coded, joined, turned
 
 SAMPLE = 1 << 14  # windows in one round of the search
@@ -186,10 +186,8 @@ class Locator:
             seen.add(around[some], strands[rows[some]])
 
     def _beside(self, samples: list[Sample]) -> Symbols:
-        words = b"".join(turned(word) if strand else word for word, _, strand in samples)
-        data, edges = joined([read for _, read, _ in samples])
-        ends = compare(np.frombuffer(words, np.uint8).reshape(len(samples), -1), data, edges)[0]
-        placements = 2 * ends[:, 0] + np.array([strand for _, _, strand in samples], np.int64)
+        data, edges, strands, (ends, _, _) = aligned(samples)
+        placements = 2 * ends[:, 0] + strands
         every = np.arange(len(samples), dtype=np.int64)
         return self._around(data, edges, every, placements, ends[:, 1] - ends[:, 0])
 

@@ -188,16 +188,16 @@ class Stages:
         """Take the consensus, in ever larger steps: what the first teach serves the rest."""
         if rounds > 1 and not self.errors.noisy:
             self._estimate()
-        todo, done = [c for c in self.clusters if c.rounds < rounds], 0
-        while done < len(todo):
-            some, model = todo[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
+        due, done = [c for c in self.clusters if c.rounds < rounds], 0
+        while done < len(due):
+            some, model = due[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
             done += len(some)
             if model.flanks is None:  # then there is nothing to do for a lone read but search it
                 some = [cluster for cluster in some if len(cluster.reads) > 1]
             jobs = ((batch, self._n, model, rounds > 1) for batch in batches(some, JOB // 2))
             results = [each for result in self._workers.map(refined, jobs) for each in result]
             self._claim(some, results, rounds)
-            self._progress("consensus" if rounds == 1 else "likelihood", done, len(todo))
+            self._progress("consensus" if rounds == 1 else "likelihood", done, len(due))
             if rounds > 1:
                 yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
@@ -282,15 +282,15 @@ class Stages:
         """Try every guess whose chance is above e^-cost. So guesses go where they may pay."""
         inner, model = self._tube.inner, self.errors.model()
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
-        todo = [c for c in self.clusters if c.cost < cost and abs(len(c.draft) - self._n) <= 8]
+        due = [c for c in self.clusters if c.cost < cost and abs(len(c.draft) - self._n) <= 8]
         size = max(1, JOB >> max(0, round(cost) - 6))
-        step = size * min(max(len(todo) // (8 * size), 2), 16)
-        for start in range(0, len(todo), step):
+        step = size * min(max(len(due) // (8 * size), 2), 16)
+        for start in range(0, len(due), step):
             pool = self._target()
             state = Assembly(inner, pool) if pool and pool.manifests else None
             if self._spent(state):
                 break
-            some, colour = todo[start : start + step], pool.colour if pool else None
+            some, colour = due[start : start + step], pool.colour if pool else None
             costs = min(cluster.cost for cluster in some), cost
             jobs = ((batch, inner, model, colour, costs, heat) for batch in batches(some, size))
             for k, (owners, claims, count) in enumerate(self._workers.map(guessed, jobs)):
@@ -304,7 +304,7 @@ class Stages:
                 return
             for cluster in some:
                 cluster.cost = cost
-            self._progress("guessing", start + len(some), len(todo))
+            self._progress("guessing", start + len(some), len(due))
             yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
 
