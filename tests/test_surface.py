@@ -18,6 +18,8 @@ LAYERS = [
     "limits",
     "files",
     "bits",
+    "correction",
+    "automata",
     "models",
     "constraints",
     "codec",
@@ -25,6 +27,7 @@ LAYERS = [
     "sequences",
     "pool",
     "check",
+    "inputs",
     "api",
     "cli",
 ]

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .. import limits
 from ..bits.arrays import Flags, Numbers, Packed
-from ._erasure import Field
+from ..correction._reed_solomon import Field
 from .layout import GUESSES, Found, runners_up
 
 POINTS = 1 << 16  # rows that a block can have

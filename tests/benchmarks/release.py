@@ -19,7 +19,7 @@ import zipfile
 
 import numpy as np
 
-COMMIT = "f38e963"
+COMMIT = "96ebef2"
 ROOT = pathlib.Path(__file__).parents[2]
 WORKER = """
 import pickle, sys, time

@@ -1,0 +1,1 @@
+"""Galois fields, Reed-Solomon and BCH, on arrays. It knows no codec."""
