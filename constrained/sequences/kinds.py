@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..files.archives import is_tar, is_zip
 from ..files.text import COMMENTS, MARK, OPENING, TextDecoder, has_controls
 from .record import Dialect
-from .sheet import ROWS, Table, find_separator, find_table, text_rows
+from .sheet import ROWS, Outline, find_separator, find_table, text_rows
 
 _UNPACK = "Unpack it first."
 _EXPORT = "Save it as FASTA, CSV or xlsx."
@@ -60,7 +60,7 @@ class Text(NamedTuple):
     kind: str  # FASTA, FASTQ, SAM, sheet or lines
     sure: bool  # whether sequences were seen in it, which a report or a note would lack
     separator: str = ""
-    table: Table | None = None
+    table: Outline | None = None
 
 
 def text_kind(opening: str, dialect: Dialect) -> Text:

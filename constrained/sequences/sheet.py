@@ -27,7 +27,7 @@ _ASIDE = re.compile(r"[(\[].{0,20}[)\]]|[^\w+-]{1,9}|[-=:_]{3,}|nt|bp|[np\xb5]mo
 _SEPARATOR = re.compile(r"""[^\w\s"'#\ufffd]|\t""")
 
 
-class Table(NamedTuple):
+class Outline(NamedTuple):
     columns: list[int]  # that could hold the sequences
     header: Row  # number 0 and no cells, if there is none
     length: int  # of a typical sequence, or 0 if only the header told the column
@@ -53,7 +53,7 @@ def _sequence(cell: str, dialect: Dialect) -> str:
     return dialect.cleaned(cell)
 
 
-def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
+def find_table(rows: list[Row], dialect: Dialect) -> Outline | None:
     lengths, filled = collections.defaultdict[int, list[int]](list), collections.Counter[int]()
     for _, cells in rows:
         for at, cell in enumerate(cells[: 1 << 14]):
@@ -70,7 +70,7 @@ def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
         for row in rows:
             named = [at for at, cell in enumerate(row[1]) if cell.strip().lower() == "sequence"]
             if named:
-                return Table(named, row, 0)
+                return Outline(named, row, 0)
         return None
     best = max(typical, key=typical.__getitem__)
     header = _header(rows, best, typical[best], dialect)
@@ -81,7 +81,7 @@ def find_table(rows: list[Row], dialect: Dialect) -> Table | None:
         for at, length in typical.items()
         if 2 * length > typical[best] or (at in named and best not in named)
     ]
-    return Table(columns, header, typical[best])
+    return Outline(columns, header, typical[best])
 
 
 def _header(rows: list[Row], column: int, length: int, dialect: Dialect) -> Row:
@@ -106,7 +106,7 @@ def _width(row: Row) -> int:
     return sum(bool(cell.strip()) for cell in row[1])
 
 
-def table_records(rows: Iterable[Row], table: Table, dialect: Dialect) -> Iterator[Record]:
+def table_records(rows: Iterable[Row], table: Outline, dialect: Dialect) -> Iterator[Record]:
     top, header = table.header
     if len(table.columns) > 1:
         labels = [_label(at, _cell(header, at)) for at in table.columns[:8]]
