@@ -1,0 +1,95 @@
+"""A set of words in order: its exact count, and a `Ranking` that gives each word's index.
+
+Only the set decides an index. Which kind of ranking serves, and the length of its steps, are
+matters of speed. COST decides whether there is a ranking at all, so it is part of the format.
+"""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+
+import numpy as np
+
+from .. import limits
+from ..bits._symbols import pack
+from ..bits.arrays import Flags, Symbols
+from ..errors import LimitError
+from ._rank import Binomial, Layers, Listing, Ranking, Trellis
+from .automaton import Table
+
+COST = 2 * limits.TABLE  # of a table, as `Layers` reckons it; each unit takes about 8 bytes
+COUNTING_COST = 1 << 32  # of a count alone, which keeps only two positions
+LISTED = 1 << 24  # words that are tested one by one
+ROOMY = 1 << 24  # bytes that a table may grow to for the sake of longer steps
+SMALL = 1 << 20  # the cost up to which a table stands in for binomials, being far faster
+
+
+def count_words(table: Table) -> int:
+    """How many words the automaton accepts."""
+    return _counted(table, COUNTING_COST, "count")[1]
+
+
+def of_table(table: Table) -> Ranking:
+    return Trellis(_counted(table, COST, "rank")[0], ROOMY)
+
+
+def _counted(table: Table, most: int, verb: str) -> tuple[Layers, int]:
+    states, q = table.successors.shape
+    successors = np.ascontiguousarray(table.successors, np.int32)
+    layers = Layers(successors, table.accepts.astype(np.uint8), table.n, most, limits.TABLE // q)
+    if layers.count is None:
+        limit = most if layers.cost > most else 3 * limits.TABLE
+        raise LimitError(
+            f"to {verb} the words of {states - 1:,} states at n={table.n} takes at least "
+            f"{layers.cost:,} numbers of 64 bits, and the limit is {limit:,}"
+        )
+    return layers, layers.count
+
+
+def of_count(symbols: Collection[int], spans: Sequence[range], n: int, q: int) -> Ranking:
+    """The words in which `symbols` occur, all together, a number of times that is in a span."""
+    allowed = np.zeros(n + 1, np.bool_)
+    for span in spans:
+        allowed[max(span.start, 0) : max(span.stop, 0)] = True
+    members = np.isin(np.arange(q), list(symbols))
+    if (n + 2) * (n + 1) // 2 * q * (n * (q - 1).bit_length() // 128 + 3) <= SMALL:
+        successors = np.minimum(np.arange(n + 2)[:, None] + members, n + 1)
+        successors[0] = 0
+        return of_table(Table(successors.astype(np.int32), np.append(False, allowed), n))
+    a, b = len(symbols), q - len(symbols)
+    ends = (np.flatnonzero(np.diff(allowed, prepend=False, append=False)) - 1).tolist()
+    limits.claim(kept=(len(ends) + 4) * n * (q - 1).bit_length() // 4)
+    terms = [(k, _term(n - 1, k, a, b)) for k in ends]
+    if 2 * allowed.sum() <= n:
+        count = _sum_of_terms(allowed, a, b)
+    else:
+        count = q**n - _sum_of_terms(~allowed, a, b)
+    return Binomial(count, n, members.view(np.uint8), terms)
+
+
+def _term(n: int, k: int, a: int, b: int) -> int:
+    """The words of n symbols of which k are among some `a`, and the rest among `b` others."""
+    return int(math.comb(n, k) * a**k * b ** (n - k)) if 0 <= k <= n else 0
+
+
+def _sum_of_terms(totals: Flags, a: int, b: int) -> int:
+    n, count, term = len(totals) - 1, 0, 0
+    for k in np.flatnonzero(totals).tolist():
+        term = term * ((n - k + 1) * a) // (k * b) if k and totals[k - 1] else _term(n, k, a, b)
+        count += term
+    return count
+
+
+def of_test(contains: Callable[[Symbols], Flags], n: int, q: int) -> Ranking:
+    """The words that pass a test, found by trying them all."""
+    if n >= LISTED.bit_length() or q**n > LISTED:
+        raise LimitError(f"{q}^{n} words are too many to test one by one: the limit is {LISTED:,}")
+    bits, varied = (q - 1).bit_length(), min(n, 16 // (q - 1).bit_length())
+    words = np.empty((q**varied, n), np.uint8)
+    words[:, n - varied :] = np.indices((q,) * varied, np.uint8).reshape(varied, -1).T
+    found = []
+    for prefix in np.ndindex((q,) * (n - varied)):
+        words[:, : n - varied] = prefix
+        rows = pack(words.compress(contains(words), axis=0), bits, 4)
+        limits.claim(kept=2 * rows.size)  # once here, and once when they are joined
+        found.append(rows.view(">u4").ravel() >> (32 - n * bits))
+    return Listing(np.concatenate(found, dtype=np.uint32), n, q)
