@@ -23,7 +23,7 @@ include "rank_limbs.pxi"
 
 cdef enum:
     ABREAST = 512  # the most words in a block
-    BLOCK = 1 << 12  # limbs of indexes in a block, unless one index has more
+    BLOCK = 1 << 13  # limbs of indexes in a block, unless one index has more
 
 
 cdef struct Block:

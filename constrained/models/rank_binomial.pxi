@@ -1,11 +1,12 @@
-# Ranking the words in which a class of `a` symbols occurs an allowed number of times, with no table.
+# Ranking, with no table, the words in which the total of a class of `a` symbols is allowed.
 #
 # Of the q symbols, b are outside the class. T(m, k) = C(m, k) a^k b^(m - k) counts the endings of m
 # symbols that hold k of the class. Say that `whole` words share a prefix, and that m symbols follow
-# the next one. Then `inside` of them go on with each symbol of the class, and `outside` with each other:
+# the next one. Then `inside` of them go on with each symbol of the class, and `outside` with
+# each other symbol:
 #
 #     whole = a inside + b outside
-#     inside - outside = the sum of T(m, low - 1) - T(m, high), over the spans of totals still allowed
+#     inside - outside = the sum of T(m, low - 1) - T(m, high), over the spans still allowed
 #
 # The second holds because the two sums of T differ only at their ends. Those few terms follow the
 # word: a symbol multiplies each by one small number, and divides it by another.

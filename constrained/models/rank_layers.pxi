@@ -121,7 +121,7 @@ cdef class Layers:
 
 @cython.final
 cdef class Counts:
-    """The known counts at one position, and fresh ones at an earlier. It opens at the word's end."""
+    """The known counts at one position, at first the word's end, and fresh ones at an earlier."""
 
     cdef Layers layers
     cdef i32[::1] places  # of each state among the known counts, or -1 if it leads to no word

@@ -1,14 +1,46 @@
-# Whole numbers as `size` limbs of 64 bits, the least significant first.
+# Whole numbers as `size` limbs of 64 bits, the least significant first. A size is 1 or more.
 
-cdef inline u64 add(u64 *x, const u64 *y, Py_ssize_t size) noexcept nogil:
-    """x += y. Return the carry."""
-    cdef u64 carry = 0, total
-    cdef Py_ssize_t i
-    for i in range(size):
-        total = x[i] + y[i]
-        x[i] = total + carry
-        carry = (total < y[i]) | (x[i] < total)
-    return carry
+cdef extern from * nogil:
+    """
+    /* Compilers spend a dozen instructions a limb on a carry that x86 keeps in a flag. */
+    #if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+    #define CHAIN(name, instruction, op) \
+        static inline uint64_t name(uint64_t *x, const uint64_t *y, Py_ssize_t size) { \
+            uint64_t limb; \
+            Py_ssize_t i = -size; \
+            if (__builtin_constant_p(size) && size == 1) \
+                return __builtin_##op##_overflow(*x, *y, x); \
+            __asm__ volatile( \
+                "xor %k0, %k0; 1: mov (%2,%1,8), %0;" instruction " (%3,%1,8), %0;" \
+                "mov %0, (%2,%1,8); inc %1; jnz 1b; setc %b1" \
+                : "=&r"(limb), "+&q"(i) : "r"(x + size), "r"(y + size) : "cc", "memory"); \
+            return i; \
+        }
+    CHAIN(add_limbs, "adc", add)
+    CHAIN(subtract_limbs, "sbb", sub)
+    #else
+    static inline uint64_t add_limbs(uint64_t *x, const uint64_t *y, Py_ssize_t size) {
+        uint64_t carry = 0;
+        for (; size--; x++, y++) {
+            uint64_t total = *x + *y;
+            *x = total + carry;
+            carry = (total < *y) | (*x < total);
+        }
+        return carry;
+    }
+    static inline uint64_t subtract_limbs(uint64_t *x, const uint64_t *y, Py_ssize_t size) {
+        uint64_t borrow = 0;
+        for (; size--; x++, y++) {
+            uint64_t rest = *x - *y, under = *x < *y;
+            *x = rest - borrow;
+            borrow = under | (rest < borrow);
+        }
+        return borrow;
+    }
+    #endif
+    """
+    u64 add "add_limbs"(u64 *x, const u64 *y, Py_ssize_t size)  # x += y; return the carry
+    u64 subtract "subtract_limbs"(u64 *x, const u64 *y, Py_ssize_t size)  # the same for x -= y
 
 
 cdef inline void add_short(u64 *x, const u64 *y, Py_ssize_t size) noexcept nogil:
@@ -19,21 +51,13 @@ cdef inline void add_short(u64 *x, const u64 *y, Py_ssize_t size) noexcept nogil
         carry, size = x[size] == 0, size + 1
 
 
-cdef inline u64 subtract(u64 *x, const u64 *y, Py_ssize_t size) noexcept nogil:
-    """x -= y. Return the borrow."""
-    cdef u64 borrow = 0, rest, under
-    cdef Py_ssize_t i
-    for i in range(size):
-        rest, under = x[i] - y[i], x[i] < y[i]
-        x[i] = rest - borrow
-        borrow = under | (rest < borrow)
-    return borrow
-
-
 cdef inline void take_multiple(u64 *x, const u64 *y, Py_ssize_t size, u64 factor) noexcept nogil:
     """x -= y * factor, modulo the size."""
     cdef u64 borrow = 0, product
     cdef Py_ssize_t i
+    if factor == 1:
+        subtract(x, y, size)
+        return
     for i in range(size):
         product = y[i] * factor + borrow
         borrow = upper(y[i], factor) + (product < borrow) + (x[i] < product)
@@ -86,17 +110,18 @@ cdef inline void rescale(u64 *x, Py_ssize_t size, u64 factor, Divisor by) noexce
 
     Such a quotient can be found from the low end, by multiplying, and so in the same pass.
     """
-    cdef u64 carry = 0, borrow = 0, before = 0, product, quotient
+    cdef u64 carry = 0, borrow = 0, product
     cdef Py_ssize_t i
-    for i in range(size):
-        product = x[i] * factor + carry
-        carry = upper(x[i], factor) + (product < carry)
-        quotient = (product - borrow) * by.inverse
-        borrow = upper(quotient, by.odd) + (product < borrow)
-        if i:
-            x[i - 1] = before >> by.twos | quotient << 1 << (63 - by.twos)
-        before = quotient
-    x[size - 1] = before >> by.twos
+    if factor != by.odd:
+        for i in range(size):
+            product = x[i] * factor + carry
+            carry = upper(x[i], factor) + (product < carry)
+            x[i] = (product - borrow) * by.inverse
+            borrow = upper(x[i], by.odd) + (product < borrow)
+    if by.twos:
+        for i in range(size - 1):
+            x[i] = x[i] >> by.twos | x[i + 1] << (64 - by.twos)
+        x[size - 1] >>= by.twos
 
 
 cdef object as_limbs(object number, Py_ssize_t size):

@@ -1,9 +1,9 @@
 # Ranking by an automaton, up to a byte of symbols at a step.
 #
 # A node is a live state at the start of a step, and its edges are its paths through that step, in
-# order. An edge's offset counts the words that take the node's earlier edges. So an index is the sum
-# of the offsets along its word's path. The top bits of what is left of an index, its key, nearly
-# always tell which edge comes next. A node is laid out like this:
+# order. An edge's offset counts the words that take the node's earlier edges. So an index is the
+# sum of the offsets along its word's path. The top bits of what is left of an index, its key,
+# nearly always tell which edge comes next. A node is laid out like this:
 #
 #     2 bytes   the top limb of its count
 #     1 byte    the leading zeros of that limb, so that keys are scaled to the count
@@ -15,6 +15,7 @@
 
 cdef enum:
     LABELS = 3  # where they begin in a node
+    AHEAD = 8  # words by which the fetching of long edges leads their use
     KEY = 40  # the bits below a key
 
 
@@ -40,6 +41,17 @@ cdef inline u64 key_of(const u64 *x, const u8 *node, bint narrow) noexcept nogil
     return scaled >> 1 | (1ULL << KEY) - 1
 
 
+cdef inline const u64 *guess(const u8 *node, u64 key, Shape shape, size_t span) noexcept nogil:
+    cdef size_t number = node[shape.guesses + (key >> (63 - shape.guess_bits))]
+    return <const u64 *>node + shape.edges + span * number
+
+
+cdef inline const u64 *labelled(
+    const u64 *node, size_t label, Shape shape, size_t span
+) noexcept nogil:
+    return node + shape.edges + span * (<const u8 *>node)[LABELS + label]
+
+
 cdef inlined unrank_step(
     const u64 *nodes, Shape shape, Step step, Block block, size_t limbs, bint aligned
 ) noexcept nogil:
@@ -51,10 +63,14 @@ cdef inlined unrank_step(
     cdef size_t span = limbs + 1
     cdef Py_ssize_t i
     for i in range(block.size):
+        if limbs > 1 and i + AHEAD < block.size:
+            node = <const u8 *>(nodes + block.nodes[i + AHEAD])
+            edge = guess(node, key_of(x + AHEAD * step.spacing, node, False), shape, span)
+            prefetch(edge)
+            prefetch(edge + span)
         node = <const u8 *>(nodes + block.nodes[i])
         key = key_of(x, node, limbs == 1)
-        edge = <const u64 *>node + shape.edges
-        edge += span * node[shape.guesses + (key >> (63 - shape.guess_bits))]
+        edge = guess(node, key, shape, span)
         edge += span & -<size_t>(edge[span] <= key)
         while seldom(edge[span] <= key):
             edge += span
@@ -73,7 +89,7 @@ cdef inlined unrank_step(
 cdef inlined rank_step(
     const u64 *nodes, Shape shape, Step step, Block block, size_t limbs, bint aligned, bint short
 ) noexcept nogil:
-    """A word that has no edge takes the first. So it stays on a path, and its sum stays in range."""
+    """A word that has no edge takes the first. So it stays on a path, and its sum in range."""
     cdef const u64 *edge
     cdef u64 *x = block.indexes
     cdef const u8 *row = block.rows + (step.start >> 3 if aligned else 0)
@@ -81,9 +97,13 @@ cdef inlined rank_step(
     cdef u64 link
     cdef Py_ssize_t i
     for i in range(block.size):
+        if limbs > 1 and aligned and i + AHEAD < block.size:
+            label = row[AHEAD * step.width]
+            edge = labelled(nodes + block.nodes[i + AHEAD], label, shape, limbs + 1)
+            prefetch(edge)
+            prefetch(edge + limbs)
         label = row[0] if aligned else bits_at(row, step.start, step.bits)
-        edge = nodes + block.nodes[i]
-        edge += shape.edges + (limbs + 1) * (<const u8 *>edge)[LABELS + label]
+        edge = labelled(nodes + block.nodes[i], label, shape, limbs + 1)
         link = edge[0]
         if short:
             x[0] += edge[1]
@@ -180,15 +200,15 @@ cdef class Trellis(Ranking):
         cdef u64 *total
         cdef Paths paths
         cdef int turn = 0
+        cdef i32 state
         for at in range((self.n - 1) // stride * stride, -1, -stride):
             limbs, turn = layers.limbs[at], 1 - turn
             counts.open(at, limbs)
             for place in range(layers.starts[at + 1] - layers.starts[at]):
-                if not layers.states[layers.starts[at] + place]:
+                state = layers.states[layers.starts[at] + place]
+                if not state:
                     continue
-                layers.follow(
-                    layers.states[layers.starts[at] + place], counts.at - at, &counts.places[0], &paths
-                )
+                layers.follow(state, counts.at - at, &counts.places[0], &paths)
                 addresses[turn, place] = self.root = node - &self.nodes[0]
                 total, edge = counts.fresh(place), node + self.shape.edges
                 for i in range(paths.size):
@@ -204,7 +224,7 @@ cdef class Trellis(Ranking):
         return 0
 
     cdef void add_keys(self, u8 *node, const u64 *count, Py_ssize_t limbs, int edges) noexcept:
-        cdef Py_ssize_t top = limbs_in(count, limbs) - 1, guess, i
+        cdef Py_ssize_t top = limbs_in(count, limbs) - 1, top_bits, i
         cdef u64 *edge = <u64 *>node + self.shape.edges
         cdef u8 *guesses = node + self.shape.guesses
         cdef u64 key
@@ -214,11 +234,11 @@ cdef class Trellis(Ranking):
             edge += limbs + 1
             key = window(edge[1 + top], edge[top] if top else 0, node[2]) >> 1 >> KEY << KEY
             edge[0] |= key
-            guess = ((key - 1) >> (63 - self.shape.guess_bits)) + 1 if key else 0
-            if guess < 1 << self.shape.guess_bits:  # the first whose keys are all this or more
-                guesses[guess] = i
-        for guess in range(1, 1 << self.shape.guess_bits):
-            guesses[guess] = max(guesses[guess], guesses[guess - 1])
+            top_bits = ((key - 1) >> (63 - self.shape.guess_bits)) + 1 if key else 0
+            if top_bits < 1 << self.shape.guess_bits:  # the first whose keys are all this or more
+                guesses[top_bits] = i
+        for top_bits in range(1, 1 << self.shape.guess_bits):
+            guesses[top_bits] = max(guesses[top_bits], guesses[top_bits - 1])
 
     cdef void unrank(self, Block block) noexcept nogil:
         self.walk(block, True)

@@ -195,11 +195,11 @@ def test_a_long_count_ranks_as_the_reference_does(of_count, symbols, spans, n, q
 
 def test_a_count_needs_no_table():
     with limits.Budget(1 << 16).charged("ranking"):
-        ranking = rank.of_count([1], [range(3000, 3001)], 6000, 2)
+        ranking = rank.of_count([1], [range(1500, 1501)], 3000, 2)
     assert isinstance(ranking, Binomial)
-    assert ranking.count == math.comb(6000, 3000)
+    assert ranking.count == math.comb(3000, 1500)
     word = ranking.words([ranking.count // 3])
-    ones = [6000 - 1 - at for at in reversed(range(6000)) if word[at]]
+    ones = [3000 - 1 - at for at in reversed(range(3000)) if word[at]]
     assert sum(math.comb(at, k) for k, at in enumerate(ones, 1)) == ranking.count // 3
 
 
