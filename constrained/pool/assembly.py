@@ -8,7 +8,7 @@ from ..bits._symbols import splice
 from ..bits.arrays import Flags, Numbers
 from ..errors import DamagedError
 from .inner import Inner
-from .layout import CHECKSUM_SIZE, Found
+from .layout import CHECKSUM_SIZE, Rows
 from .tube import Claims, Pool
 
 
@@ -30,7 +30,7 @@ class Assembly:
         self._claims = claims = pool.claims
         inside, indices, payloads = layout.place(inner, claims.messages)
         numbers, owners = np.divmod(indices, layout.blocks)
-        self._found = Found(numbers, payloads, claims.odds + np.log1p(claims.votes))
+        self._found = Rows(numbers, payloads, claims.odds + np.log1p(claims.votes))
         rows = np.flatnonzero(inside)
         rows = rows[np.lexsort((-claims.odds[rows], indices[rows]))]
         leaders = rows[np.diff(indices[rows], prepend=-1) > 0]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .. import limits
 from ..bits.arrays import Flags, Numbers, Packed
 from ..correction._reed_solomon import Field
-from .layout import GUESSES, Found, runners_up
+from .layout import GUESSES, Rows, runners_up
 
 POINTS = 1 << 16  # rows that a block can have
 MODULI = 0x20009, 0x1100B  # of the columns of 17 bits, and of 16
@@ -57,7 +57,7 @@ def wrong_rows(source: int, numbers: Numbers, rows: Packed, bits: int) -> Flags 
     return wrong
 
 
-def solutions(source: int, span: int, bits: int, found: Found) -> Iterator[Packed]:
+def solutions(source: int, span: int, bits: int, found: Rows) -> Iterator[Packed]:
     """What the `span` rows of a block may be, likeliest first."""
     limits.claim(passing=12 * span * found.payloads.shape[1])
     found, leaders, rivals = found.ranked()

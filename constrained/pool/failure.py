@@ -6,14 +6,14 @@ from ..errors import DamagedError, Error, TruncatedError
 from .assembly import Assembly
 from .choice import FEW, listed, real
 from .inner import Inner
-from .input import Input
 from .recovery.intake import longest
 from .recovery.stages import Stages
+from .sources import Sources
 from .tube import SURE, Pool
 
 
 def explained(
-    input: Input,
+    sources: Sources,
     stages: Stages,
     inner: Inner,
     pools: list[Pool],
@@ -24,43 +24,45 @@ def explained(
         return _lacking(Assembly(inner, target), target, stages)
     if target:
         return TruncatedError(
-            f"found {target.oligos:,} oligos in {input.reads:,} reads, but not the ones that "
+            f"found {target.oligos:,} oligos in {sources.reads:,} reads, but not the ones that "
             "describe the pool. Many more reads are needed."
         )
     intake = stages.intake
     pools = (real(stages.others()) or pools) if any(primers) else []
-    if pools or stages.misfits >= FEW or (any(primers) and intake.kept < input.reads / 2):
+    if pools or stages.misfits >= FEW or (any(primers) and intake.kept < sources.reads / 2):
         others = f" These files are there:\n{listed(pools)}" if pools else ""
         return DamagedError(
-            f"found no file with the primers {','.join(primers)} in {input.reads:,} reads. Both "
+            f"found no file with the primers {','.join(primers)} in {sources.reads:,} reads. Both "
             f"are given 5' to 3'. Without --primers, all files are looked for.{others}"
         )
     spec = inner.codec.constraint if inner.codec else "no shaped constraint"
-    if 4 * intake.mates.pairs > input.reads:
-        if input.longest < 0.8 * inner.n and not intake.mates.overlap:
+    if 4 * intake.mates.pairs > sources.reads:
+        if sources.longest < 0.8 * inner.n and not intake.mates.overlap:
             return DamagedError(
-                f"found no pool: the reads are pairs of up to {input.longest:,} bases each, which "
-                f"do not overlap. Together they must reach across n={inner.n} and the primers. "
-                "If they just do, check the spec."
+                f"found no pool: the reads are pairs of up to {sources.longest:,} bases each, "
+                f"which do not overlap. Together they must reach across n={inner.n} and the "
+                "primers. If they just do, check the spec."
             )
-    elif 2 * input.short > input.reads and input.longest < inner.n - 8:
+    elif 2 * sources.short > sources.reads and sources.longest < inner.n - 8:
         return DamagedError(
-            f"found no pool: {input.short:,} of {input.reads:,} reads are shorter than "
-            f"n={inner.n}, and the longest has {input.longest:,} bases. Check -n, which does not "
+            f"found no pool: {sources.short:,} of {sources.reads:,} reads are shorter than "
+            f"n={inner.n}, and the longest has {sources.longest:,} bases. Check -n, which does not "
             "count the primers. Give both files of a paired run, with their names, and give "
             "wrapped sequences FASTA titles."
         )
-    if input.reads < 4:
-        return TruncatedError(f"found no pool in {input.reads} reads. Many more reads are needed.")
+    if sources.reads < 4:
+        return TruncatedError(
+            f"found no pool in {sources.reads} reads. Many more reads are needed."
+        )
     deep = [cluster for cluster in stages.clusters if cluster.votes >= 5]
-    if 2 * input.long > input.reads:
+    if 2 * sources.long > sources.reads:
         doubt = f"If so, cut the reads: those of {longest(inner.n):,} bases or more must be exact."
-    elif 2 * sum(cluster.votes for cluster in deep) > input.reads:
+    elif 2 * sum(cluster.votes for cluster in deep) > sources.reads:
         doubt = f"The reads agree on {len(deep):,} sequences, so more of them would not help."
     else:
         doubt = "If so, the reads are too few or too noisy, or are of something else."
     return DamagedError(
-        f"found no pool in {input.reads:,} reads. The spec looks wrong: were they written with "
+        f"found no pool in {sources.reads:,} reads. The spec looks wrong: were they written with "
         f"{spec!s:.300} at n={inner.n}, not counting any primers? {doubt}"
     )
 

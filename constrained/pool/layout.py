@@ -18,17 +18,17 @@ CHECKSUM_SIZE = 8  # it ends each block
 GUESSES = 64  # among payloads that contest a place
 
 
-class Found(NamedTuple):
+class Rows(NamedTuple):
     """Different payloads, each with the number of its row in a block."""
 
     numbers: Numbers
     payloads: Packed
     odds: Odds
 
-    def where(self, chosen: Numbers | Flags) -> "Found":
-        return Found(self.numbers[chosen], self.payloads[chosen], self.odds[chosen])
+    def where(self, chosen: Numbers | Flags) -> "Rows":
+        return Rows(self.numbers[chosen], self.payloads[chosen], self.odds[chosen])
 
-    def ranked(self) -> tuple["Found", Numbers, Numbers]:
+    def ranked(self) -> tuple["Rows", Numbers, Numbers]:
         """These, with the rivals for a row side by side and the likeliest first. Then where each
         row's leader lies, and how many claim that row. The surest rows come first."""
         found = self.where(np.lexsort((-self.odds, self.numbers)))
@@ -49,7 +49,7 @@ def runners_up(leaders: Numbers, rivals: Numbers, most: int) -> Iterator[Numbers
         yield chosen
 
 
-class Layout(Protocol):
+class PoolLayout(Protocol):
     """A manifest. There are `blocks` of `source` rows, and the row with index i is in block
     i mod `blocks`. A wrong word passes for one of those rows by the chance `chance`."""
 
@@ -71,7 +71,7 @@ class Layout(Protocol):
     def place(self, inner: Inner, messages: Packed) -> tuple[Flags, Numbers, Packed]:
         """Which messages of this pool's colour hold a row, and each one's index and payload."""
 
-    def solutions(self, found: Found) -> Iterator[Packed]:
+    def solutions(self, found: Rows) -> Iterator[Packed]:
         """What a block's first rows may be, likeliest first. Its checksum decides."""
 
     def checksum(self, block: int, data: bytes) -> bytes: ...

@@ -12,7 +12,7 @@ from ..bits.arrays import Flags, Numbers, Packed
 from ..errors import VersionError
 from . import erasure
 from .inner import Inner
-from .layout import CHECKSUM_SIZE, Found, Layout, spelled
+from .layout import CHECKSUM_SIZE, PoolLayout, Rows, spelled
 from .oligo import (
     COLOUR_BITS,
     COLOURS,
@@ -81,7 +81,7 @@ class Manifest(NamedTuple):
         rows[:, -1] &= 255 << -self.row_bits % 8 & 255
         return inside, indices, rows
 
-    def solutions(self, found: Found) -> Iterator[Packed]:
+    def solutions(self, found: Rows) -> Iterator[Packed]:
         return erasure.solutions(self.source, self.last + 1, self.row_bits, found)
 
     def checksum(self, block: int, data: bytes) -> bytes:
@@ -117,13 +117,13 @@ def labels(inner: Inner, messages: Packed) -> tuple[Flags, Numbers, Flags]:
     return np.ones(len(messages), np.bool_), addresses % COLOURS, marked(addresses)
 
 
-def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[Layout, int]]:
+def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[PoolLayout, int]]:
     """The manifests that some marked messages of one colour spell."""
     slots, addresses = to_slots(inner, messages)
     counters = addresses >> MARK_BITS + COLOUR_BITS & (1 << COUNTER_BITS) - 1
     digits = map(bytes, np.unpackbits(slots, axis=1, count=inner.bits - MARKED_BITS))
 
-    def unpack(parts: list[bytes]) -> Layout | None:
+    def unpack(parts: list[bytes]) -> PoolLayout | None:
         record = np.packbits(np.frombuffer(b"".join(parts), np.uint8)).tobytes()
         return _unpack(record, len(parts) > 1, int(addresses[0]) % COLOURS, inner.bits)
 

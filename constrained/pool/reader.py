@@ -17,10 +17,10 @@ from . import choice, failure
 from .assembly import Assembly, Whole
 from .description import described, inner_for
 from .inner import Inner, inner_of
-from .input import Input
 from .layout import Progress
 from .primers import pair
 from .recovery.stages import Stages
+from .sources import Sources
 from .tube import Pool, Tube
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def read(
         try:
             whole = reader.read(files)
         except (DamagedError, TruncatedError) as error:
-            if not (faults := reader.input.faults):
+            if not (faults := reader.sources.faults):
                 raise
             raise type(faults[0])(f"{faults[0]}. Without the rest of it: {error}") from None
         recovery = reader.report(whole)
@@ -102,7 +102,7 @@ class _Reader:
         self, codec: Codec | None, primers: tuple[str, str], workers: Workers, progress: Progress
     ) -> None:
         self._codec, self._primers, self._workers = codec, primers, workers
-        self._progress, self.input = progress, Input()
+        self._progress, self.sources = progress, Sources()
         self._tried = 0, 0  # the colour, and how many claims it had, when it was last solved
         self._wholes: dict[int, Whole] = {}  # by colour
         self._early: set[int] = set()  # the colour whose reads were left unread, once it was whole
@@ -110,25 +110,25 @@ class _Reader:
 
     def read(self, files: Iterable[File]) -> Whole:
         due, whole, mated = FIRST_TRY, None, False
-        with contextlib.closing(self.input.records(files)) as stream:
+        with contextlib.closing(self.sources.records(files)) as stream:
             for batch in batches(stream):
                 if not hasattr(self, "tube"):
                     self._start(batch)
-                self.input.measure(batch, self.tube.inner.n)
+                self.sources.measure(batch, self.tube.inner.n)
                 intake, whole, self.stages.surveyed = self.stages.intake, None, False
                 intake.add(batch)
-                self._progress("reading", self.input.reads, None)
+                self._progress("reading", self.sources.reads, None)
                 if not mated and intake.paired >= FIRST_TRY:  # their file may have only just begun
                     due, mated = intake.kept, True
                 if intake.kept >= due:
                     whole, due = self._pause()
                     if whole:
                         self._early.add(self._candidates()[0].colour)
-                        self.input.skim()
+                        self.sources.skim()
                     elif intake.kept >= HOPELESS and not (self._target() or intake.mates.awaited):
                         raise self._failure()
         if not hasattr(self, "tube"):
-            raise self.input.empty()
+            raise self.sources.empty()
         self._ended = True
         if whole := whole or self._attempt(clean=True) or self._recover():
             return whole
@@ -158,7 +158,7 @@ class _Reader:
             self._doubt_trimming(target)
         pools, target = choice.real(self.tube.pools(strict=True)), self._target()
         return failure.explained(
-            self.input, self.stages, self.tube.inner, pools, target, self._primers
+            self.sources, self.stages, self.tube.inner, pools, target, self._primers
         )
 
     def _start(self, batch: list[Record]) -> None:
@@ -242,7 +242,7 @@ class _Reader:
     def report(self, whole: Whole) -> Recovery:
         pool = self._target()
         assert pool
-        reads, oligos = self.input.reads, len(whole.claims.votes)
+        reads, oligos = self.sources.reads, len(whole.claims.votes)
         kept = min(reads, int(np.maximum(whole.claims.votes, 1).sum()))
         exact, consensus, guessed = np.bincount(whole.claims.stages, minlength=3).tolist()
         if not self.stages.errors.noisy:
@@ -263,6 +263,6 @@ class _Reader:
             substitutions=substitutions,
             deletions=deletions,
             insertions=insertions,
-            bad_records=self.input.bad,
+            bad_records=self.sources.bad,
             other_files=len(choice.real(self.tube.pools())) - 1,
         )

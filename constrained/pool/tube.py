@@ -16,7 +16,7 @@ from ..bits.arrays import Flags, Numbers, Packed
 from ..errors import Error
 from . import manifest as version2
 from .inner import Inner
-from .layout import Layout, Odds
+from .layout import Odds, PoolLayout
 from .oligo import COLOURS, MARK_BITS
 from .primers import Flanks
 from .version1 import manifest as version1
@@ -45,7 +45,7 @@ class Pool(NamedTuple):
 
     colour: int
     claims: Claims
-    manifests: list[tuple[Layout, int]]
+    manifests: list[tuple[PoolLayout, int]]
     flanks: Flanks
 
     @property
@@ -69,7 +69,7 @@ class Tube:
         self.inner = inner
         self.flanks = collections.defaultdict[int, Flanks](Flanks)
         self._known = np.zeros(COLOURS, np.bool_)
-        self._layouts: dict[int, Layout] = {}
+        self._layouts: dict[int, PoolLayout] = {}
         self._claims: list[Claims] = []
         self._pools: list[Pool] | None = []
         self._loose = 0  # claims that may repeat others
@@ -152,9 +152,9 @@ class Tube:
 
     def _spell(
         self, colour: int, messages: Packed, votes: Numbers, strict: bool
-    ) -> list[tuple[Layout, int]]:
+    ) -> list[tuple[PoolLayout, int]]:
         version = version1 if colour >= OLD else version2
-        manifests: list[tuple[Layout, int]] = []
+        manifests: list[tuple[PoolLayout, int]] = []
         with contextlib.suppress(*() if strict else (Error,)):
             manifests = version.manifests(self.inner, messages, votes) if len(votes) else []
         if manifests:

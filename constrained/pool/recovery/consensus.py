@@ -11,7 +11,7 @@ from ..inner import Inner
 from ..tube import GUESSED, OLD, Claims, labels
 from ._loops import Consensus, guesses
 from .cluster import Cluster
-from .errors import Model
+from .errors import Channel
 from .reads import edges_of, joined
 
 VOTES, ROUNDS = 4, 10  # at most, for one draft
@@ -25,7 +25,7 @@ class Batch(NamedTuple):
     groups: Numbers
     drafts: list[bytes]
 
-    def consensus(self, n: int, model: Model) -> Consensus:
+    def consensus(self, n: int, model: Channel) -> Consensus:
         return Consensus(self.data, self.edges, self.turned, self.groups, n, *model)
 
 
@@ -37,7 +37,7 @@ def batches(clusters: Sequence[Cluster], size: int) -> Iterator[Batch]:
         yield Batch(data, edges, b"".join(strands), edges_of(strands), [c.draft for c in some])
 
 
-def refined(batch: Batch, n: int, model: Model, likely: bool) -> list[tuple[bytes, list[int]]]:
+def refined(batch: Batch, n: int, model: Channel, likely: bool) -> list[tuple[bytes, list[int]]]:
     """Each cluster's draft, by votes or else by likelihood too, and where a word may start."""
     consensus = batch.consensus(n, model)
     drafts = consensus.refine(batch.drafts, *((VOTES, ROUNDS) if likely else (2, 0)))
@@ -49,7 +49,7 @@ def refined(batch: Batch, n: int, model: Model, likely: bool) -> list[tuple[byte
 def guessed(
     batch: Batch,
     inner: Inner,
-    model: Model,
+    model: Channel,
     colour: int | None,
     costs: tuple[float, float],
     heat: float,

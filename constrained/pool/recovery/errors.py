@@ -18,7 +18,7 @@ RATES = 85  # in the order that the compiled loops give
 Sample = tuple[bytes, bytes, int]  # a word, a read of it, and the strand that the read is from
 
 
-class Model(NamedTuple):
+class Channel(NamedTuple):
     """The chances of each kind of error. Then the odds of each base, and of the read's end, at
     each distance from a word."""
 
@@ -31,7 +31,7 @@ class Errors:
         self.noisy: list[Sample] = []
         self.exact: list[Sample] = []  # these tell of flanks alone
         self._rough: list[Sample] = []
-        self._learned: tuple[int, Model, NDArray[np.float64]] | None = None
+        self._learned: tuple[int, Channel, NDArray[np.float64]] | None = None
 
     def estimate(self, samples: list[Sample]) -> None:
         """Until an oligo is known, reads beside parts of their drafts give the rates."""
@@ -41,14 +41,14 @@ class Errors:
         """How many more samples of that kind."""
         return SAMPLES // 8 - len(self.exact) if exact else SAMPLES - len(self.noisy)
 
-    def model(self) -> Model:
+    def model(self) -> Channel:
         return self._learn()[1]
 
     def seen(self) -> NDArray[np.float64]:
         """Substitutions, deletions and insertions for each base of the noisy samples."""
         return self._learn()[2]
 
-    def _learn(self) -> tuple[int, Model, NDArray[np.float64]]:
+    def _learn(self) -> tuple[int, Channel, NDArray[np.float64]]:
         size = len(self.noisy) + len(self.exact)
         if self._learned and self._learned[0] == size:
             return self._learned
@@ -62,7 +62,7 @@ class Errors:
         around += [2, 2, 2, 2, 0.5]
         odds = around / around.sum(axis=3, keepdims=True) * [4, 4, 4, 4, 1]
         flanks = odds.astype(np.float32).ravel() if size >= 8 else None
-        self._learned = size, Model(_rates(counts, chances), flanks), seen
+        self._learned = size, Channel(_rates(counts, chances), flanks), seen
         return self._learned
 
 

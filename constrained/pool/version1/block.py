@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...bits.arrays import Numbers, Packed
-from ..layout import GUESSES, Found, runners_up
+from ..layout import GUESSES, Rows, runners_up
 from . import erasure
 
 ROWS_SOLVED = 1 << 21  # in all, while leaving out one suspect at a time
 
 
-def solutions(count: int, found: Found) -> Iterator[Packed]:
+def solutions(count: int, found: Rows) -> Iterator[Packed]:
     """What the block's `count` source rows may be, likeliest first. Its checksum decides."""
     found, leaders, rivals = found.ranked()
     numbers, rows, _ = found.where(leaders)

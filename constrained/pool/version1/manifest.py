@@ -15,7 +15,7 @@ import xxhash
 from ...bits.arrays import Flags, Numbers, Packed
 from ...errors import DamagedError, VersionError
 from ..inner import Inner
-from ..layout import CHECKSUM_SIZE, Found, Layout, spelled
+from ..layout import CHECKSUM_SIZE, PoolLayout, Rows, spelled
 from . import block
 from .oligo import COLOURS, INDEX_BITS, SALTS, TAG_BITS, opened, payload_size
 
@@ -70,7 +70,7 @@ class Manifest(NamedTuple):
         indices -= FIRST_DATA
         return (indices >= 0) & (indices < self.rows), indices, payloads
 
-    def solutions(self, found: Found) -> Iterator[Packed]:
+    def solutions(self, found: Rows) -> Iterator[Packed]:
         return block.solutions(self.source, found)
 
     def checksum(self, block: int, data: bytes) -> bytes:
@@ -88,7 +88,7 @@ def labels(inner: Inner, messages: Packed) -> tuple[Flags, Numbers, Flags]:
     return colours < COLOURS, colours, indices < FIRST_DATA
 
 
-def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[Layout, int]]:
+def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[PoolLayout, int]]:
     """The manifests that some marked messages of one colour spell."""
     _, indices, payloads = opened(inner, messages)
     size = payload_size(inner)
@@ -96,7 +96,7 @@ def manifests(inner: Inner, messages: Packed, votes: Numbers) -> list[tuple[Layo
     return spelled(ballots, _pieces(size), lambda parts: _unpack(b"".join(parts), size))
 
 
-def _unpack(record: bytes, size: int) -> Layout | None:
+def _unpack(record: bytes, size: int) -> PoolLayout | None:
     if zlib.crc32(record[: _SIZE - 4]).to_bytes(4, "little") != record[_SIZE - 4 : _SIZE]:
         return None
     version, length, repair, digest = _FIELDS.unpack_from(record)

@@ -13,7 +13,7 @@ from ..sequences.record import Dialect
 from .recovery.intake import longest
 
 
-class Input:
+class Sources:
     """The good records of some files, and a count of the rest.
 
     A file that is cut short or damaged gives the reads that it has, which may well be enough.
