@@ -15,10 +15,11 @@ import os
 from collections.abc import Generator
 from typing import IO
 
-from ..api import Input
 from ..errors import DamagedError, ParameterError, TruncatedError
 from ..files.output import flush, write_all
 from ..files.workers import Workers
+from ..inputs.readers import POOL, READERS
+from ..inputs.source import Source
 from ..limits import Budget
 from ..stream.decoder import Decoding
 from ..stream.resync import Lost
@@ -90,7 +91,7 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
         while opening[-1].empty and (following := next(sources, None)):
             opening.append(following)
         first, inputs = opening[-1], itertools.chain(opening, sources)
-        reads, expected = first.holds_reads, first.expected
+        reads, expected = READERS[first.seen.kind] is POOL, first.expected
         output = stack.enter_context(target(output_name, names, options.force, True, options.live))
         if options.salvage:
             return _salvage(first, output)
@@ -105,7 +106,7 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
     return 0
 
 
-def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Input, None, None]:
+def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Source, None, None]:
     expected = Expected(None, options.format, options.bit_order, options.max_memory)
     codec_for = None
     if options.constraint:
@@ -113,12 +114,16 @@ def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Input, N
     for name in names:
         folder = name != "-" and os.path.isdir(name)
         with contextlib.nullcontext(name) if folder else watched(name, options.quiet) as file:
-            yield Input(file, expected, raw=options.raw, resync=options.resync, codec_for=codec_for)
+            yield Source(
+                file, expected, raw=options.raw, resync=options.resync, codec_for=codec_for
+            )
 
 
 def _streams(
-    options: argparse.Namespace, name: str, source: Input, expected: Expected, output: IO[bytes]
+    options: argparse.Namespace, name: str, source: Source, expected: Expected, output: IO[bytes]
 ) -> int:
+    if source.is_pool:
+        raise ParameterError(f"{name} is a folder, which can hold only reads")
     lost: Lost = []
     decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
     status, found = 0, False
@@ -138,8 +143,8 @@ def _streams(
     return status
 
 
-def _salvage(source: Input, output: IO[bytes]) -> int:
-    result = source.salvage(output)
+def _salvage(source: Source, output: IO[bytes]) -> int:
+    result = READERS[source.seen.kind].salvage(source, output)
     _report(result.lost)
     if result.damaged:
         say(f"constrained: the stream is damaged; {result.recovered:,} bytes were salvaged")

@@ -21,6 +21,7 @@ class Workers:
         """None or 0 threads means one a core. With an executor, it is how many jobs run at once."""
         if executor is not None and not hasattr(executor, "submit"):
             raise ParameterError(f"expected a concurrent.futures.Executor, not {executor!r}")
+        self.asked: dict[str, Any] = {"threads": threads, "executor": executor}
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         cores = cores or 1
         if threads is None:

@@ -17,11 +17,16 @@ _DECODED = 1 << 16  # bytes at a time, so that plain letters are soon read the q
 _LEAST_RESCUED = 8  # letters: fewer may well end an ordinary comment
 
 
-def opens_chunk(layout: Layout, wire: bytes) -> bool:
-    """Whether a head is there, even one that this codec or this release cannot use."""
+def opens_chunk(layout: Layout, wire: bytes, ours: bool = False) -> bool:
+    """Whether a head is there, even one that this release cannot use.
+
+    If it must be `ours`, that of another codec raises `DamagedError`.
+    """
     try:
         return read_head(layout, wire) is not None
-    except Error:
+    except Error as error:
+        if ours and isinstance(error, DamagedError):
+            raise
         return True
 
 

@@ -10,18 +10,19 @@ from collections.abc import Iterator
 from typing import IO
 
 from ..codec.codec import core_of
-from ..constraints.alphabet import Letters
-from ..errors import DamagedError, ParameterError
+from ..errors import ParameterError
 from ..files.compression import compression_of
 from ..files.input import Path
 from ..files.output import writing
 from ..files.text import COMMENT, MARK, OPENING, TextDecoder, encoding_of, looks_like_text
-from .bitorder import layout_for
-from .head import SHORT, head_span, read_head
-from .header import MAGIC, read_header
-from .wire import Layout
+from ..stream.bitorder import LowBitFirst
+from ..stream.head import SHORT, head_span
+from ..stream.header import MAGIC, read_header
+from ..stream.wire import Layout
+from .kind import Kind, kind_of
 
 _HEADER = re.compile(f"^\ufffd?({MARK}[0-9].*)", re.MULTILINE)  # FF opens a packed one
+_MAY_BE_HEADED = Kind.PACKED, Kind.TEXT, Kind.LINES  # the last, if it is only comments
 
 
 @contextlib.contextmanager
@@ -48,28 +49,24 @@ def _check(path: Path, layout: Layout, raw: bool, least: int) -> None:
 
 
 def _obstacle(start: bytes, end: bytes, layout: Layout, raw: bool) -> str | None:
-    codec, text = layout.codec, TextDecoder(start).decode(start)
-    header = _HEADER.search(text)
-    words = COMMENT.sub("", text[: header.start()] if header else text).strip()
-    orders = [layout_for(codec, False, little) for little in (False, True)]
-    if raw and not layout.text:  # a reader is told one bit order for all raw streams
-        orders = [layout]
-    if any(_has_head(order, start) for order in orders):
+    # A reader is told one bit order for all raw streams.
+    orders = [isinstance(layout, LowBitFirst)] if raw and not layout.text else [False, True]
+    codec = layout.codec
+    seen, *_ = readings = [kind_of(start, codec, little) for little in orders]
+    if any(reading.kind is Kind.RAW_PACKED for reading in readings):
         return None
     if name := compression_of(start):
         return f"it is compressed by {name}. Unpack it, or pass a file that compresses its input."
-    is_text = looks_like_text(start, codec.alphabet)
-    if words or not (header or is_text):
-        if not _has_head(Layout(codec, True), Letters(codec.alphabet, 0).read(words)):
-            return (
-                "it opens with no header, nor with a raw stream of this codec and bit order. "
-                "Use another path, or pass an open file to append all the same."
-            )
-    elif header and raw:
+    if seen.kind is not Kind.RAW_TEXT and (seen.body or seen.kind not in _MAY_BE_HEADED):
+        return (
+            "it opens with no header, nor with a raw stream of this codec and bit order. "
+            "Use another path, or pass an open file to append all the same."
+        )
+    if raw and not seen.body and (header := _HEADER.search(TextDecoder(start).decode(start))):
         settings = read_header(header[1].rstrip(), text=header[0] == header[1])
         if settings["fingerprint"] != f"{core_of(codec).fingerprint:08x}":
             return "it was written with another codec. Leave out raw."
-    if not is_text or MAGIC in start or MAGIC in end:
+    if MAGIC in start or MAGIC in end:
         return None
     if not layout.text:
         return "raw packed words cannot follow text. Leave out raw." if raw else None
@@ -78,10 +75,3 @@ def _obstacle(start: bytes, end: bytes, layout: Layout, raw: bool) -> str | None
     if looks_like_text(end) and COMMENT.search(TextDecoder(end).decode(end, True).split("\n")[-1]):
         return "it ends inside a comment. Add a newline."
     return None
-
-
-def _has_head(layout: Layout, wire: bytes) -> bool:
-    try:
-        return read_head(layout, wire) is not None
-    except DamagedError:  # it is another codec's
-        return False
