@@ -1,6 +1,7 @@
 """Turn any data into words that a constrained channel accepts, and back."""
 
 from .api import decode, encode, open, salvage
+from .automata.automaton import Automaton
 from .codec.codec import Codec
 from .constraints.constraint import Constraint
 from .constraints.predicate import Predicate
@@ -17,7 +18,6 @@ from .errors import (
     TruncatedError,
     VersionError,
 )
-from .models.automaton import Automaton
 from .models.counting import Counting
 from .models.memoryless import Memoryless
 from .models.model import Model

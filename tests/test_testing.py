@@ -77,7 +77,7 @@ def test_a_test_that_depends_on_the_batch_and_so_breaks_round_trips():
 @LENGTHS
 def test_a_round_trip_that_fails(n, monkeypatch):
     decode = Shape.decode
-    monkeypatch.setattr(Shape, "decode", lambda self, words: decode(self, words[::-1].copy()))
+    monkeypatch.setattr(Shape, "decode", lambda self, rows: decode(self, rows[::-1].copy()))
     assert len(counter_example("runs(4)", n, "round trip fails")) == n
 
 

@@ -5,6 +5,7 @@ constrained trace -c "binary(alpha=1)" -n 8 1000000
 
 import argparse
 
+from ..codec.codec import core_of
 from ..constraints.alphabet import spell
 from .options import add_codec, codec_of
 from .terminal import show
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     codec = codec_of(options)
     words = codec.trace(options.message)
-    first = 0 if codec.method == "iterate" else 1
+    first = core_of(codec).engine.first_step
     for step, text in enumerate(spell(words, codec.alphabet), first):
         verdict = "; ".join(codec.explain(text)) or "valid"
         if verdict == "valid" and step - first + 1 < len(words):

@@ -1,28 +1,24 @@
 """The Codec: a one-to-one map from messages to the valid words of one length."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..bits.arrays import Numbers, Symbols
-from ..constraints.alphabet import DIGITS, DNA, Letters, as_symbols
+from ..bits._symbols import pack, unpack
+from ..bits.arrays import Packed, Symbols
+from ..constraints.alphabet import DNA, Letters, as_symbols
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, all_contain, bind
 from ..constraints.spec import as_constraint
 from ..errors import DamagedError, ParameterError
-from . import markers
 from .core import Core
-from .iterate import Iterate
+from .plan import METHODS as METHODS
 from .plan import Planner
 from .refusal import refusal
-from .report import report
-from .screen import Screen
-
-METHODS = ("iterate", "shape", "screen")
 
 
 class Codec:
@@ -64,39 +60,21 @@ class Codec:
         self.q, usual = len(self.alphabet), 200 if self.alphabet == DNA else 1024
         self.n = limits.whole("n", usual if n is None else n, 1, limits.N)
         if method not in (None, *METHODS):
-            raise ParameterError(f"method is 'iterate', 'shape' or 'screen', not {method!r}")
-        if redundancy is not None:
-            redundancy = limits.whole("redundancy", redundancy, 1)
-            if method == "shape":
-                raise ParameterError(
-                    "redundancy is for iterate and screen: shaping carries all that fits"
-                )
-        parts = bind(self.constraint, self.n, self.alphabet)
-        planner = Planner(parts, recalled=recalled)
-        if method is None and planner.unmodelled:
-            method = "screen"
-        if redundancy is not None:
-            most = limits.SCREEN_REDUNDANCY if method == "screen" else markers.longest(self.q)
-            limits.whole("redundancy", redundancy, 1, most)
+            raise ParameterError(f"method is {' or '.join(map(repr, METHODS))}, not {method!r}")
+        planner = Planner(bind(self.constraint, self.n, self.alphabet), recalled=recalled)
         if not (engine := planner.choose(method, redundancy)):
             raise refusal(planner, method, redundancy, advise=not recalled)
-        self.method = engine.name
-        self.redundancy: int | None = None
-        if isinstance(engine, Iterate):
-            self.redundancy = engine.markers.redundancy
-        elif isinstance(engine, Screen):
-            self.redundancy = engine.redundancy
+        self.method, self.redundancy = engine.name, engine.redundancy
         self.message_length, self.message_radix = engine.message_length, engine.message_radix
         names = "n", "alphabet", "method", "redundancy"
         settings = {"spec": str(self.constraint)} | {name: getattr(self, name) for name in names}
-        self._core = Core(parts, engine, settings)
+        self._core = Core(engine, settings)
 
     def encode(self, messages: ArrayLike) -> Symbols:
         """The codeword of each message."""
-        batch, single = self._messages(messages)
-        words = np.concatenate(
-            [self._core.engine.encode(batch[s]) for s in self._core.slices(len(batch))]
-        )
+        rows, single = self._messages(messages)
+        self._core.engine.encode(rows)
+        words = unpack(rows, self._core.engine.symbol_bits, self.n)
         return words[0] if single else words
 
     def decode(self, words: ArrayLike) -> Symbols:
@@ -116,7 +94,6 @@ class Codec:
         """The messages, and whether each word is a codeword. One that is not gets zeros."""
         batch, single = self._words(words)
         messages, good = self._core.try_decode(batch)
-        messages[~good] = 0
         return (messages[0], bool(good[0])) if single else (messages, good)
 
     def contains(self, words: ArrayLike) -> Any:
@@ -131,32 +108,22 @@ class Codec:
 
     def steps(self, messages: ArrayLike) -> Any:
         """How often each message goes through the coder, or how many slots it tries."""
-        batch, single = self._messages(messages)
-        steps: Numbers = np.ones(len(batch), np.int64)
-        if isinstance(self._core.engine, Iterate):
-            steps[:] = 0
-            for some in self._core.slices(len(batch)):
-                for rows in self._core.engine.rounds(batch[some]):
-                    steps[some][rows] += 1
-        elif isinstance(self._core.engine, Screen):
-            for some in self._core.slices(len(batch)):
-                steps[some] = self._core.engine.steps(batch[some])
+        rows, single = self._messages(messages)
+        steps = self._core.engine.steps(rows)
         return int(steps[0]) if single else steps
 
     def trace(self, message: ArrayLike) -> Symbols:
         """The words that one message passes through, one a row. The last is its codeword."""
-        batch = self._only(*self._messages(message))
-        if isinstance(self._core.engine, Screen):
-            return self._core.engine.trace(batch)
-        if not isinstance(self._core.engine, Iterate):
-            return self._core.engine.encode(batch)
-        return np.concatenate(
-            [batch.copy(), *(batch.copy() for _ in self._core.engine.rounds(batch))]
-        )
+        return self._core.engine.trace(self._only(*self._messages(message)))
 
     def info(self) -> dict[str, Any]:
         """What the code carries, beside the limit for any code, and how it works. Fits JSON."""
-        return self._core.settings | report(self._core.parts, self._core.engine)
+        carried = {
+            "message_length": self.message_length,
+            "message_radix": self.message_radix,
+            "bits": round(self.message_length * math.log2(self.message_radix), 4),
+        }
+        return self._core.settings | carried | self._core.engine.describe()
 
     def __repr__(self) -> str:
         spec, *rest = self._core.settings.items()
@@ -165,13 +132,11 @@ class Codec:
     def __reduce__(self) -> tuple[Any, ...]:
         return restore, (self.constraint, self.n, self.alphabet, self.method, self.redundancy)
 
-    def _messages(self, messages: ArrayLike) -> tuple[Symbols, bool]:
-        """A copy that the engine may work on."""
-        letters = self.alphabet if self.method == "iterate" else DIGITS[:2]
-        batch, single = _batch("message", messages, self.message_length, letters)
-        rows = np.zeros((len(batch), self._core.engine.width), np.uint8)
-        rows[:, : self.message_length] = batch
-        return rows, single
+    def _messages(self, messages: ArrayLike) -> tuple[Packed, bool]:
+        """A packed copy, for the engine to work on."""
+        engine = self._core.engine
+        batch, single = _batch("message", messages, self.message_length, engine.letters)
+        return pack(batch, engine.digit_bits, engine.width), single
 
     def _words(self, words: ArrayLike) -> tuple[Symbols, bool]:
         return _batch("word", words, self.n, self.alphabet)

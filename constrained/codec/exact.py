@@ -5,15 +5,14 @@ decides the codewords, and so is part of the format.
 """
 
 import contextlib
-import functools
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
 
+from ..automata.table import Table
 from ..constraints.part import Part
 from ..constraints.rule import Count
 from ..errors import LimitError
-from ..models.automaton import Table
+from ..models.automaton import entries, uniform
 from ..models.composition import composition
 from ..models.counting import Counting, shaper_of
 from ..models.model import Coder
@@ -22,17 +21,8 @@ LOOSE_SUBSET = Fraction(1, 1 << 12)  # a safe subset with more of all words is n
 
 
 def product(parts: Sequence[Part]) -> Table:
-    """The automaton of all the parts. Finding it, or that it is too large, may take seconds."""
-    known, key = parts[0].products, tuple(parts[1:])
-    if key not in known:
-        try:
-            known[key] = functools.reduce(operator.and_, (part.table for part in parts))
-        except LimitError as error:
-            known[key] = str(error)
-    found = known[key]
-    if isinstance(found, str):
-        raise LimitError(found)
-    return found
+    """The automaton of all the parts. Raises LimitError if it is too large."""
+    return parts[0].compiled.table([part.compiled for part in parts[1:]])
 
 
 def tabulated_model(parts: Sequence[Part]) -> Coder:
@@ -40,9 +30,17 @@ def tabulated_model(parts: Sequence[Part]) -> Coder:
     n, q = parts[0].n, parts[0].q
     counts = _counts(parts)
     if len({count.symbols for count in counts}) != 1:
-        return product(parts).coder(shaping=True)
+        return uniform(product(parts), shaping=True)
     low, high = max(count.low for count in counts), min(count.high for count in counts)
     return shaper_of(Counting(counts[0].symbols, range(max(low, 0), min(high, n) + 1)), n, q)
+
+
+def valid_room(parts: Sequence[Part]) -> Fraction | None:
+    """Very nearly how many words are valid, if a model of just those fits the limits."""
+    if all(part.exact for part in parts):
+        with contextlib.suppress(LimitError):
+            return tabulated_model(parts).room
+    return None
 
 
 def composition_model(parts: Sequence[Part]) -> Coder | None:
@@ -102,7 +100,7 @@ def _fits(parts: Sequence[Part]) -> bool:
     if len({count.symbols for count in _counts(parts)}) == 1 or composition_model(parts):
         return True
     try:
-        product(parts).entries()
+        entries(product(parts))
     except LimitError:
         return False
     return True

@@ -9,19 +9,25 @@ is one-to-one too, and it starts from a valid word, which no step leaves.
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..bits._symbols import read_endings, unpack, write_endings
-from ..bits.arrays import Flags, Numbers, Symbols
+from ..bits._symbols import pack, read_endings, unpack, write_endings
+from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.alphabet import spell
-from ..constraints.part import faulty
-from ..constraints.rule import Probe
+from ..constraints.guard import faulty
+from ..constraints.part import Part
 from ..errors import LimitError
 from ..models.model import Coder
+from .engine import Engine, noise
+from .exact import valid_room
 from .markers import Markers
+from .probe import Probe, on_packed
+from .report import limit, probed
+
+CASES = 8  # that the fingerprint tries
 
 
 class Repair(NamedTuple):
@@ -68,15 +74,35 @@ def sort(
         first += len(group.repairs)
 
 
-class Iterate:
-    name = "iterate"
-    bits = 8  # that a symbol takes in a row
+class Iterate(Engine):
+    """A message filled up with zeros is its own fresh word. At q=2 and q=4 the words stay packed,
+    and counts sieve out the few that need repair. Otherwise a symbol takes a byte."""
 
-    def __init__(self, groups: Sequence[Group], markers: Markers, n: int, alphabet: str) -> None:
-        self.groups, self.markers, self.n, self.alphabet = groups, markers, n, alphabet
-        self.repairs = [repair for group in groups for repair in group.repairs]
-        self.message_length, self.message_radix = n - markers.redundancy, len(alphabet)
-        self.width = n  # of the rows that `encode` takes and `decode` gives: a message, then zeros
+    name = "iterate"
+    first_step = 0
+
+    def __init__(self, groups: Sequence[Group], markers: Markers, parts: Sequence[Part]) -> None:
+        super().__init__(parts, parts[0].n - markers.redundancy, parts[0].q)
+        self.markers, self.redundancy, self.tested = markers, markers.redundancy, parts
+        self.letters = parts[0].alphabet
+        self.bits = self.symbol_bits if self.q in (2, 4) else 8  # that a symbol takes in `rounds`
+        self.groups = list(map(self._for_packed, groups)) if self.bits < 8 else groups
+        self.repairs = [repair for group in self.groups for repair in group.repairs]
+
+    def _for_packed(self, group: Group) -> Group:
+        form = self.bits, self.n
+        repairs = [r._replace(test=r.test and on_packed(r.test, *form)) for r in group.repairs]
+        return Group(group.plugin, on_packed(group.contains, *form), repairs)
+
+    def _batches(self, rows: Packed) -> Iterator[tuple[slice, Symbols, Flags | bool]]:
+        """The rows as the driver takes them, to change in place, and which are spelled right."""
+        if self.bits < 8:
+            yield slice(None), rows, True
+            return
+        for some in self.slices(len(rows)):
+            words, spelled = self.unpacked(rows[some])
+            yield some, words, spelled
+            rows[some] = pack(words, self.symbol_bits, self.width)
 
     def rounds(self, words: Symbols) -> Iterator[Numbers]:
         """Repair fresh words in place. After each round, yield the rows that took a step."""
@@ -89,7 +115,7 @@ class Iterate:
                 raise _too_many_steps()
             for case, mine in invalid:
                 if isinstance(case, Group):
-                    word = spell(unpack(words[mine[:1]], self.bits, self.n), self.alphabet)[0]
+                    word = spell(unpack(words[mine[:1]], self.bits, self.n), self.letters)[0]
                     raise faulty(case.plugin, f"no case covers the invalid word {word:.300}")
                 self._step(case, words, mine)
             rows = np.concatenate([mine for _, mine in invalid])
@@ -111,13 +137,30 @@ class Iterate:
     def _form(self, case: int) -> tuple[int, int, int, int]:
         return self.markers.q, self.n, self.markers.length, self.markers.picks[case]
 
-    def encode(self, words: Symbols) -> Symbols:
-        """Turn fresh words into codewords, in place."""
-        for _ in self.rounds(words):
-            pass
-        return words
+    def encode(self, rows: Packed) -> None:
+        for _, words, _ in self._batches(rows):
+            for _ in self.rounds(words):
+                pass
 
-    def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
+    def steps(self, rows: Packed) -> Numbers:
+        steps = np.zeros(len(rows), np.int64)
+        for some, words, _ in self._batches(rows):
+            for moved in self.rounds(words):
+                steps[some][moved] += 1
+        return steps
+
+    def trace(self, row: Packed) -> Symbols:
+        _, word, _ = next(self._batches(row))
+        path = [word.copy(), *(word.copy() for _ in self.rounds(word))]
+        return unpack(np.concatenate(path), self.bits, self.n)
+
+    def decode(self, rows: Packed) -> Flags:
+        good = np.empty(len(rows), np.bool_)
+        for some, words, spelled in self._batches(rows):
+            good[some] = self._undo(words) & spelled
+        return good
+
+    def _undo(self, words: Symbols) -> Flags:
         """Turn codewords into fresh words, in place, and tell which words were codewords."""
         good, rows = np.zeros(len(words), np.bool_), np.arange(len(words), dtype=np.int64)
         for group in self.groups:
@@ -141,7 +184,34 @@ class Iterate:
                 for cause, confirmed in sort(self.groups, words, mine[exact]):
                     good[confirmed] = cause == case
             rows = rows[good[rows]]
-        return words, good
+        return good
+
+    def fingerprint(self) -> int:
+        ends = [end for owned in self.markers.spans for s in owned for end in (s.start, s.stop)]
+        coders = [repair.coder for repair in self.repairs[:CASES]]
+        return self.digest([self.markers.length, *ends], *probed(self.parts, coders, self.q))
+
+    def describe(self) -> dict[str, Any]:
+        slack = float(1 - sum(repair.coder.need for repair in self.repairs))
+        fresh = noise(max(8, int(slack * (1 << 23) / max(self.n, 512))), self.n, self.q)
+        fresh[:, self.message_length :] = 0
+        steps = self.steps(pack(fresh, self.symbol_bits, self.width))
+        return limit(self.parts, valid_room(self.parts)) | {
+            "mean_steps": round(float(steps.mean()), 3),
+            "cases": [self._case(case) for case in range(len(self.repairs))],
+        }
+
+    def _case(self, case: int) -> dict[str, Any]:
+        repair, markers = self.repairs[case], self.markers
+        shown = markers.suffixes(case, np.arange(min(8, markers.picks[case]))).astype(np.uint8)
+        return {
+            "constraint": repair.plugin,
+            "model": repair.coder.kind,
+            "need": float(repair.coder.need),
+            "owns": float(markers.share(case)),
+            "marker_count": markers.picks[case],
+            "markers": spell(shown, self.letters),
+        }
 
 
 def _too_many_steps() -> LimitError:

@@ -5,27 +5,34 @@ The order of the choices here decides the codewords, so it is part of the format
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from .. import limits
-from ..constraints.part import Part, every
-from ..constraints.rule import Count, Probe, WordByWord
-from ..errors import LimitError
+from ..constraints.part import Part
+from ..constraints.rule import Count, WordByWord
+from ..errors import LimitError, ParameterError
+from ..models.automaton import entries, uniform
 from ..models.counting import Counting
-from ..models.model import Coder
+from ..models.model import Coder, Model, coder_of
 from . import markers
+from .engine import Engine, noise
 from .exact import composition_model, product, tabulated_model
-from .fingerprint import noise
 from .iterate import Group, Iterate, Repair
+from .probe import Probe, every, probe
 from .rate import UNSTABLE, Rate
 from .screen import Screen
 from .shape import Shape
 from .slots import Slots
 
-Engine = Iterate | Shape | Screen
+# What each method builds from a planner and a redundancy, or None.
+METHODS: dict[str, Callable[["Planner", int | None], Engine | None]] = {
+    "iterate": lambda planner, r: planner.iterated(r),
+    "shape": lambda planner, r: planner.shape() or planner.composed(),
+    "screen": lambda planner, r: planner.screen(r),
+}
 BENEFIT_OF_DOUBT = 1 << 10  # words that a test with no cases must pass to be taken for no test
 
 
@@ -39,24 +46,32 @@ class Planner:
     def __init__(self, parts: Sequence[Part], merges: bool = True, recalled: bool = False) -> None:
         """A code that is `recalled` was built before, so its pass rate is not sampled again."""
         self.parts, self.merges, self._recalled = parts, merges, recalled
-        self.n, self.q, self.alphabet = parts[0].n, parts[0].q, parts[0].alphabet
+        self.n, self.q = parts[0].n, parts[0].q
         counts = sum(len(part.counts) for part in parts)
         limits.whole(f"n times the {counts:,} counts", self.n * counts, 0, limits.TABLE)
         self.obstacle: LimitError | None = None  # why some model could not be built
 
     def choose(self, method: str | None, redundancy: int | None) -> Engine | None:
-        if method == "screen":
-            return self.screen(redundancy)
-        if method == "shape":
-            return self.shape() or self.composed()
-        if not self._recalled and self.unmodelled:
-            return None
-        if redundancy:
-            return self.iterate(redundancy)
-        if method == "iterate":
-            return self.least_redundant()
+        if redundancy is not None:
+            method = self.method_for(method) or "iterate"
+            most = {"iterate": markers.longest(self.q), "screen": limits.SCREEN_REDUNDANCY}
+            if method not in most:
+                raise ParameterError(
+                    f"redundancy is for iterate and screen: {method} carries all that fits"
+                )
+            redundancy = limits.whole("redundancy", redundancy, 1, most[method])
+        if method := self.method_for(method):
+            return METHODS[method](self, redundancy)
         found = self.iterate(1) or self.shape() or self.least_redundant() or self.composed()
         return found or (None if self.valid else self.screen(None))
+
+    def method_for(self, asked: str | None) -> str | None:
+        return asked or ("screen" if self.unmodelled else None)
+
+    def iterated(self, redundancy: int | None) -> Iterate | None:
+        if not self._recalled and self.unmodelled:
+            return None
+        return self.iterate(redundancy) if redundancy else self.least_redundant()
 
     @functools.cached_property
     def unmodelled(self) -> list[Part]:
@@ -101,7 +116,7 @@ class Planner:
                 if owned.length > self.n or any(owned.share(i) < w for i, w in enumerate(wanted)):
                     continue
             if owned:
-                return Iterate(groups, owned, self.n, self.alphabet)
+                return Iterate(groups, owned, self.parts)
         return None
 
     def shape(self) -> Shape | None:
@@ -137,7 +152,7 @@ class Planner:
             taken = 0
             for part in self.parts:
                 if part.has_automaton and not (part.counts or part.cases):
-                    taken += part.table.entries(taken)
+                    taken += entries(part.compiled.table(), taken)
             return [group for part in self.parts for group in self._groups(part)]
         except LimitError as error:
             self.obstacle = error
@@ -165,12 +180,12 @@ class Planner:
     def _miscounted(self, part: Part, count: Count) -> Group:
         totals = np.arange(self.n + 1)
         model = Counting(count.symbols, totals[(totals < count.low) | (totals > count.high)])
-        return _exact_group(part.name, part.probe(count), part.compile(model))
+        return _exact_group(part.name, probe(part, count), _coder(part, model))
 
     def _rejected(self, parts: Sequence[Part]) -> Group:
         name = " & ".join(part.name for part in parts)
-        coder = product(parts).coder(shaping=False)
-        return _exact_group(name, every([part.probe() for part in parts]), coder)
+        coder = uniform(product(parts), shaping=False)
+        return _exact_group(name, every([probe(part) for part in parts]), coder)
 
 
 def _rejects(part: Part) -> bool:
@@ -189,10 +204,15 @@ def own_group(part: Part) -> Group:
     with part.blamed():  # a clash is a fault, whether or not these markers come to be used
         markers.longest_of([case.markers for case in part.cases], part.q)
     repairs = [
-        Repair(part.name, part.compile(c.model), part.probe(c.test) if c.test else None)
+        Repair(part.name, _coder(part, c.model), probe(part, c.test) if c.test else None)
         for c in part.cases
     ]
-    return Group(part.name, part.probe(), repairs)
+    return Group(part.name, probe(part), repairs)
+
+
+def _coder(part: Part, model: Model) -> Coder:
+    with part.blamed():
+        return coder_of(model, part.n, part.q)
 
 
 def _exact_group(name: str, contains: Probe, coder: Coder) -> Group:

@@ -2,7 +2,6 @@
 
 import bisect
 import contextlib
-import math
 import time
 from collections.abc import Iterator
 from fractions import Fraction
@@ -13,19 +12,16 @@ from ..constraints.part import bind
 from ..errors import Error, InfeasibleError, LimitError
 from .plan import Planner, needs
 from .rate import UNSTABLE, least_rate
+from .report import log2
 from .slots import REMEMBERED
 
 PATIENCE = 5  # seconds spent on looking for the nearest parameters that work
 
 
-def log2(value: Fraction) -> float:
-    return math.log2(value.numerator) - math.log2(value.denominator)
-
-
 def refusal(planner: Planner, method: str | None, redundancy: int | None, advise: bool) -> Error:
     spec = " & ".join(part.name for part in planner.parts)
     kind: type[Error]
-    if method == "screen":
+    if (method := planner.method_for(method)) == "screen":
         reason, kind = _screening_reason(planner, redundancy), InfeasibleError
         ways = _screening_ways_out(planner, redundancy)
     else:

@@ -11,23 +11,27 @@ Under an unstable test they may not nest at all. A message then never leaves its
 decoder just drops r bits, and needs no test.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from .. import limits
 from ..bits._permutation import images, match, unpermute, walk_counts
-from ..bits._symbols import pack, unpack
+from ..bits._symbols import pack
 from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.part import confirm
 from ..errors import PluginError
+from .engine import Engine, noise
 from .rate import Rate
+from .report import log2
 from .slots import Slots
 
 UP, DOWN = 1, -1
 GOES_ON, LOST = -1, -2  # what `match` says of a row that it has not matched
 MISSED = 2**-32  # the share of codewords that a search through noise may pass over
 CARRY = 32  # a walk all but never changes more than this many of a message's last bits
+PROBES = 32  # that the fingerprint tries
 BATCH = 1 << 20  # symbols that a round looks ahead
 
 
@@ -35,81 +39,96 @@ def _give_up() -> int:
     return 0
 
 
-class Screen:
+class Screen(Engine):
     name = "screen"
-    message_radix = 2
+    redundancy: int
 
     def __init__(self, slots: Slots, redundancy: int) -> None:
-        self.slots, self.redundancy = slots, redundancy
-        self.width = self.message_length = slots.bits - redundancy
+        super().__init__(slots.parts, slots.bits - redundancy)
+        self.slots, self.redundancy, self.slow = slots, redundancy, slots.slow
+        self.trusted = [part for part in slots.parts if part.stable]
+        self.tested = slots.screened if slots.stable else ()
         self.deepest = limits.DEPTH if slots.stable else 1
         self._bounds = slots.count_bounds()
         self._shallow_depth = None if slots.stable else 1  # found when it is first needed
 
-    def encode(self, messages: Symbols) -> Symbols:
-        rows = pack(messages, 1, self.slots.width)
+    def encode(self, rows: Packed) -> None:
         if self._bounds is None:
-            return self._walk_up(rows).words
-        self.encode_rows(rows)
-        return self.slots.words(rows)
-
-    def decode(self, words: Symbols) -> tuple[Symbols, Flags]:
-        """The messages, and which of the words are codewords."""
-        rows, good = self._walk_down(words, self.deepest, lambda: self.deepest)
-        return unpack(rows, 1, self.message_length), good
-
-    def steps(self, messages: Symbols) -> Numbers:
-        """How many slots each message takes to reach its codeword."""
-        return self._walk_up(pack(messages, 1, self.slots.width)).steps
-
-    def trace(self, message: Symbols) -> Symbols:
-        """The words in those slots, for a batch of one message."""
-        slot, count = pack(message, 1, self.slots.width), int(self.steps(message)[0])
-        return self.slots.words(images(slot, np.zeros(1, np.int64), self.slots.bits, UP, count))
-
-    def encode_rows(self, rows: Packed) -> None:
-        """Turn packed messages into packed codewords, in place."""
-        slots = self.slots
-        if self._bounds is None:
-            for some in self._slices(len(rows)):
-                rows[some] = pack(self._walk_up(rows[some]).words, slots.symbol_bits, slots.width)
+            for some in self.slices(len(rows), 2 * BATCH):
+                rows[some] = pack(self._walk_up(rows[some]).words, self.symbol_bits, self.width)
         elif not self._walk_counts(rows, UP, self.deepest, until_lost=True).all():
             raise self._no_codeword()
 
-    def decode_rows(self, rows: Packed, needed: int | None) -> Flags:
-        """Turn packed codewords into messages, in place. See `PackedCodec.decode` for `needed`."""
-        slots, good = self.slots, np.ones(len(rows), np.bool_)
+    def decode(self, rows: Packed) -> Flags:
+        return self._decode(rows, lambda: self.deepest)
+
+    def skim(self, rows: Packed, needed: int | None = None) -> Flags:
+        """It takes thousands of tests to refuse a valid word that is no codeword."""
         walks_on = needed is None or (needed > 0 and needed + CARRY > self.message_length)
-        deepest, after_loss = self.deepest, self._shallow if walks_on else _give_up
+        return self._decode(rows, self._shallow if walks_on else _give_up)
+
+    def _decode(self, rows: Packed, after_loss: Callable[[], int]) -> Flags:
+        good, deepest = np.ones(len(rows), np.bool_), self.deepest
         if self._bounds is not None:
             done = len(steps := self._walk_counts(rows, DOWN, deepest, until_lost=True))
             good[:done] = steps > 0
-            if done < len(rows) and walks_on:
+            if done < len(rows) and after_loss():
                 good[done:] = self._walk_counts(rows[done:], DOWN, after_loss(), False) > 0
             else:
-                unpermute(rows[done:], slots.bits)
+                unpermute(rows[done:], self.slots.bits)
             return good
-        for some in self._slices(len(rows)):
-            words = unpack(rows[some], slots.symbol_bits, slots.n)
-            spelled = np.True_
-            if slots.q < 1 << slots.symbol_bits:
-                spelled = words.max(axis=1) < slots.q
-                words[~spelled] = 0
+        for some in self.slices(len(rows), 2 * BATCH):
+            words, spelled = self.unpacked(rows[some])
             rows[some], decoded = self._walk_down(words, deepest, after_loss)
             good[some] = decoded & spelled
             if not good[some].all():
                 deepest = after_loss()
         return good
 
+    def steps(self, rows: Packed) -> Numbers:
+        """How many slots each message takes to reach its codeword."""
+        steps = np.empty(len(rows), np.int64)
+        for some in self.slices(len(rows)):
+            steps[some] = self._walk_up(rows[some]).steps
+        return steps
+
+    def trace(self, row: Packed) -> Symbols:
+        count = int(self.steps(row.copy())[0])
+        return self.slots.words(images(row, np.zeros(1, np.int64), self.slots.bits, UP, count))
+
+    def memory(self, symbols: int) -> int:
+        sorts = any(part.own_test for part in self.trusted)  # a test for repeats sorts numbers
+        return super().memory(symbols) + sorts * 48 * min(symbols, 2 * BATCH)
+
+    def fingerprint(self) -> int:
+        slots = self.slots
+        words = slots.words(pack(noise(PROBES, slots.bits, 2), 1, self.width))
+        answers = [slots.passes(words)] if slots.stable else []
+        return self.digest([self.redundancy, slots.stable], words, *answers)
+
+    def describe(self) -> dict[str, Any]:
+        slots = self.slots
+        rate = Rate(slots).estimate(slow_sample=256)
+        subset = [part.name for part in slots.shaped if not part.exact]
+        count = 16 if self.slow else max(16, min(1 << 12, (1 << 22) // self.n >> self.redundancy))
+        steps = self.steps(pack(noise(count, self.message_length, 2), 1, self.width))
+        return {
+            "limit": round(log2(slots.room * rate), 4) if rate else None,
+            "limit_basis": "subset" if subset else "exact" if slots.known_rate else "sampled",
+            "safe_subset": subset,
+            "mean_steps": round(float(steps.mean()), 3),
+            "cases": [],
+            "pass_rate": float(rate),
+            "stable": slots.stable,
+            "shaped": [part.name for part in slots.shaped],
+            "screened": [part.name for part in slots.screened],
+        }
+
     def _shallow(self) -> int:
         """A depth that serves nearly every codeword. A random word takes about that many tests."""
         if not self._shallow_depth:
             self._shallow_depth = Rate(self.slots).depth_for(self.redundancy, MISSED)
         return self._shallow_depth
-
-    def _slices(self, count: int) -> Iterator[slice]:
-        size = max(1, 2 * BATCH // self.slots.n)
-        return (slice(start, start + size) for start in range(0, count, size))
 
     def _walk_counts(self, rows: Packed, direction: int, deepest: int, until_lost: bool) -> Numbers:
         assert self._bounds is not None

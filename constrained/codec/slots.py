@@ -14,14 +14,15 @@ from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.part import Part
 from ..models.counting import Counting, shaper_of
 from .exact import exact_model, shapeable
+from .probe import probe
 from .shape import Shape
-from .sieve import PackedShape
 
 REMEMBERED = 16  # with up to this many bits, a slot is tested once at most
 
 
 class Slots:
     def __init__(self, parts: Sequence[Part]) -> None:
+        self.parts = parts
         self.n, self.q = n, q = parts[0].n, parts[0].q
         self.symbol_bits = (q - 1).bit_length()
         self.shaped = shapeable(parts)
@@ -33,8 +34,7 @@ class Slots:
             self.shaped, coder = [], None
         if not coder and q.bit_count() > 1:
             coder = shaper_of(Counting([0], range(n + 1)), n, q)
-        self._shape = Shape(coder, []) if coder else None  # or else an image is its word's digits
-        self._packed = PackedShape(self._shape) if self._shape and q.bit_count() == 1 else None
+        self._shape = coder and Shape(coder, parts, confirms=False)  # or an image is its word
         self.room = coder.room if coder else Fraction(q) ** n
         self.bits = max(int(self.room).bit_length() - 1, 0)
         self.width = -(-n * self.symbol_bits // 8)
@@ -42,22 +42,18 @@ class Slots:
         self.screened = sorted(screened, key=lambda part: part.slow)
         self.stable = all(part.stable for part in self.screened)
         self.slow = any(part.slow for part in self.screened)
-        self._probes = [part.probe() for part in self.screened]
+        self._probes = [probe(part) for part in self.screened]
         self._answers = np.full(1 << min(self.bits, REMEMBERED), -1, np.int8)
 
     def words(self, images: Packed) -> Symbols:
-        if self._shape and not self._packed:
-            return self._shape.encode(unpack(images, 1, self.bits))
-        rows = self._packed.encode(images.copy()) if self._packed else images
-        return unpack(rows, self.symbol_bits, self.n)
+        if self._shape:
+            self._shape.encode(images := images.copy())
+        return unpack(images, self.symbol_bits, self.n)
 
     def images(self, words: Symbols) -> tuple[Packed, Flags]:
         """The inverse of `words`, and which of the words lie in a slot at all."""
-        if self._shape and not self._packed:
-            digits, good = self._shape.decode(words)
-            return pack(digits, 1, self.width), good
         rows = pack(words, self.symbol_bits, self.width)
-        return self._packed.decode(rows) if self._packed else (rows, np.ones(len(rows), np.bool_))
+        return rows, self._shape.decode(rows) if self._shape else np.ones(len(rows), np.bool_)
 
     def are_open(self, images: Packed, words: Symbols) -> Flags:
         if self.bits > REMEMBERED or not self.stable:
@@ -74,8 +70,8 @@ class Slots:
     def passes(self, words: Symbols) -> Flags:
         """Each test sees only the words that passed those before it, and slow tests come last."""
         rows: Numbers = np.arange(len(words), dtype=np.int64)
-        for probe in self._probes:
-            rows = rows[probe(words, rows)]
+        for test in self._probes:
+            rows = rows[test(words, rows)]
         passed = np.zeros(len(words), np.bool_)
         passed[rows] = True
         return passed

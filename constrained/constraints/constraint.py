@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import attrs
 
 from .. import limits
+from ..automata.automaton import Automaton
 from ..errors import ParameterError, PluginError
-from ..models.automaton import Automaton
 from . import values
 from .alphabet import DIGITS, checked
 from .rule import Rule, WordByWord

@@ -5,16 +5,15 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 import attrs
 import numpy as np
 
+from ..automata.automaton import Automaton
 from ..bits._symbols import tally
 from ..bits.arrays import Flags, Numbers, Symbols
 from ..errors import ParameterError, PluginError
 from ..limits import whole
-from ..models.automaton import Automaton
 from ..models.model import Model
 from .alphabet import as_symbols, spell
 
 Test = Callable[[Symbols], Flags]
-Probe = Callable[[Symbols, Numbers], Flags]  # a test on some rows of a batch, which spares a copy
 
 
 def _symbol_set(symbols: Iterable[int]) -> tuple[int, ...]:
@@ -48,10 +47,12 @@ class Count:
     def __call__(self, words: Symbols) -> Flags:
         """Which rows of a batch pass."""
         words = as_symbols(words, 256)
-        return self._rows(words, np.arange(len(words), dtype=np.int64))
+        return counted(self, words, np.arange(len(words), dtype=np.int64))
 
-    def _rows(self, words: Symbols, rows: Numbers) -> Flags:
-        return tally(words, rows, self._spans, self.low, self.high)
+
+def counted(count: Count, words: Symbols, rows: Numbers) -> Flags:
+    """Which of some rows pass."""
+    return tally(words, rows, count._spans, count.low, count.high)
 
 
 @attrs.frozen

@@ -1,111 +1,36 @@
-"""Finite automata, and the exact models of the words that they accept or reject."""
+"""The exact models of the words that an automaton accepts or rejects."""
 
-from collections.abc import Callable, Hashable
 from fractions import Fraction
-from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from .. import limits
-from ..bits.arrays import Flags, States, Symbols
-from ..errors import LimitError, ParameterError
+from ..automata.automaton import Automaton as Automaton  # released pickles look for it here
+from ..automata.table import Table
+from ..errors import LimitError
 from ._coder import GraphKernel
-from ._graph import measure, unroll, walk
+from ._graph import measure, unroll
 from .graph import empty_nodes
 from .model import Coder
-from .states import explore
 
 
-@attrs.frozen
-class Automaton:
-    """Reads a word from `start`, a symbol at a time. States are any hashable values.
-
-    `step(state, symbol)` returns the next state, or None to reject the word there. `accept(state)`
-    says whether a word may end in that state. With `exact=False` the automaton may reject some
-    valid words too, but it must still accept no invalid one.
-    """
-
-    start: Hashable
-    step: Callable[[Any, int], Hashable]
-    accept: Callable[[Any], bool] = lambda state: True
-    exact: bool = True
+def entries(table: Table, taken: int = 0) -> int:
+    """The size of a table's model. With `taken` more, it must fit the limit."""
+    states, q = table.successors.shape
+    size = q * measure(table.successors, table.n, (limits.TABLE - taken) // q)
+    if size + taken > limits.TABLE:
+        raise LimitError(
+            f"{states - 1:,} states at n={table.n} make a table of up to "
+            f"{taken + states * q * table.n:,} entries, and the limit is {limits.TABLE:,}"
+        )
+    return int(size)
 
 
-class Table(NamedTuple):
-    """An automaton for words of length n, with numbered states: 0 is dead, and 1 the start."""
-
-    successors: States
-    accepts: Flags
-    n: int
-
-    @classmethod
-    def of(cls, automaton: Automaton, n: int, q: int) -> "Table":
-        opening = object()  # stands for the start, which may be None
-
-        def real(state: Any) -> Any:
-            return automaton.start if state is opening else state
-
-        def successors(state: Any) -> list[Hashable]:
-            return [automaton.step(real(state), symbol) for symbol in range(q)]
-
-        start = opening if automaton.start is None else automaton.start
-        states, table = explore(start, successors, n, q)
-        answers = [automaton.accept(real(state)) for state in states]
-        if None in answers:
-            raise ParameterError("accept(state) returned None, not True or False")
-        return cls(table, np.array([False, *map(bool, answers)]), n)._reduced()
-
-    def _reduced(self) -> "Table":
-        """Merge the states that no word tells apart, if a few rounds find them all.
-
-        That only saves room: such states have the same counts, and so give the same codewords.
-        """
-        classes = self.accepts.astype(np.int64)
-        classes[:2] = -2, -1  # the dead end and the start keep their numbers
-        count = 0
-        for _ in range(min(32, (1 << 21) // self.successors.size)):
-            refined = classes
-            for column in self.successors.T:
-                refined = np.unique(refined << 24 | classes[column] + 2, return_inverse=True)[1]
-            classes, before, count = refined, count, refined.max() + 1
-            if count == before:
-                kept = np.unique(classes, return_index=True)[1]
-                successors = classes[self.successors[kept]].astype(np.int32)
-                return Table(successors, self.accepts[kept], self.n)
-        return self
-
-    def __and__(self, other: "Table") -> "Table":
-        limits.claim(passing=(self.successors.size + other.successors.size) * 72)
-        left, right = self.successors.tolist(), other.successors.tolist()
-
-        def successors(state: tuple[int, int]) -> list[Hashable]:
-            pairs = zip(left[state[0]], right[state[1]], strict=True)
-            return [None if 0 in pair else pair for pair in pairs]
-
-        states, table = explore((1, 1), successors, self.n, len(left[0]))
-        mine, theirs = np.array([(0, 0), *states]).T
-        return Table(table, self.accepts[mine] & other.accepts[theirs], self.n)
-
-    def contains(self, words: Symbols) -> Flags:
-        return self.accepts[walk(self.successors, words)]
-
-    def entries(self, taken: int = 0) -> int:
-        """The size of this automaton's model. With `taken` more, it must fit the limit."""
-        states, q = self.successors.shape
-        size: int = q * measure(self.successors, self.n, (limits.TABLE - taken) // q)
-        if size + taken > limits.TABLE:
-            raise LimitError(
-                f"{states - 1:,} states at n={self.n} make a table of up to "
-                f"{taken + states * q * self.n:,} entries, and the limit is {limits.TABLE:,}"
-            )
-        return size
-
-    def coder(self, shaping: bool) -> Coder:
-        """The uniform model: to shape, of the accepted words; to compress, of the rejected ones."""
-        q = self.successors.shape[1]
-        count = self.entries() // q
-        nodes = empty_nodes(count, q, passing=20 * count)
-        wanted = (self.accepts == shaping).view(np.uint8)
-        mantissa, exponent = unroll(self.successors, wanted, self.n, shaping, nodes)
-        return Coder(GraphKernel(self.n, q, nodes), mantissa * Fraction(2) ** exponent, "automaton")
+def uniform(table: Table, shaping: bool) -> Coder:
+    """The uniform model: to shape, of the accepted words; to compress, of the rejected ones."""
+    q = table.successors.shape[1]
+    count = entries(table) // q
+    nodes = empty_nodes(count, q, passing=20 * count)
+    wanted = (table.accepts == shaping).view(np.uint8)
+    mantissa, exponent = unroll(table.successors, wanted, table.n, shaping, nodes)
+    return Coder(GraphKernel(table.n, q, nodes), mantissa * Fraction(2) ** exponent, "automaton")

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..automata.states import explore
 from ..bits.arrays import Edges, Symbols
 from ..errors import ParameterError
 from ..limits import whole
 from ._coder import GraphKernel, Kernel
 from .graph import empty_nodes, fill_nodes
-from .states import explore
 
 ONE = 1 << 63
 ROUNDING = Fraction(1, 1 << 38)  # bounds what the tables and the coder do to a step's probability

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ..bits._symbols import cut, pack, read_letters, rebase, splice, unpack, write_lines
-from ..bits.arrays import Flags, Packed, Symbols
+from ..bits.arrays import Flags, Packed
 from ..codec.codec import Codec, core_of
 from ..codec.packed import PackedCodec
 from ..constraints.alphabet import Letters, spell
@@ -101,36 +101,28 @@ class Layout:
         """The error for words that do not decode, of which a changed test may be the cause."""
         return DamagedError(fault + core_of(self.codec).doubt)
 
-    def messages(self, frame: bytes, words: int) -> Packed | Symbols:
-        """The rows that `encode` takes. Digits that are not whole bits are of no use packed."""
+    def messages(self, frame: bytes, words: int) -> Packed:
+        """The rows that `encode` takes."""
         codec = self.codec
         if self._whole_bits:
             return cut(frame, words, self._message_bits, self._packed.width)
         block, size = block_for(codec.q)
         digits = rebase(np.frombuffer(frame, np.uint8).reshape(-1, block), 256, codec.q, size)[0]
-        rows = np.zeros((words, codec.n), np.uint8)
-        full, rest = divmod(digits.size, codec.message_length)
-        whole, last = np.split(digits.ravel(), [digits.size - rest])
-        rows[:full, : codec.message_length] = whole.reshape(full, codec.message_length)
-        rows[full : full + 1, :rest] = last
-        return rows
+        rows = np.zeros((words, codec.message_length), np.uint8)
+        rows.ravel()[: digits.size] = digits.ravel()
+        return pack(rows, self._packed.digit_bits, self._packed.width)
 
-    def encode(self, rows: Packed | Symbols) -> Bytes:
+    def encode(self, rows: Packed) -> Bytes:
         """The codewords of these messages as they are stored: packed, or as lines of letters."""
-        codec, core, bits = self.codec, core_of(self.codec), self._packed.symbol_bits
-        if self._whole_bits:
-            self._packed.encode(rows)
-        else:
-            for some in core.slices(len(rows)):
-                core.engine.encode(
-                    rows[some]
-                )  # only iterate has such digits, and it works in place
-            rows = pack(rows, bits, self._packed.width)
+        codec, bits = self.codec, self._packed.symbol_bits
+        self._packed.encode(rows)
         if not self.text:
             return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
         if codec.alphabet.isascii():
             return write_lines(rows, bits, codec.n, codec.alphabet.encode())
-        batches = (unpack(rows[some], bits, codec.n) for some in core.slices(len(rows)))
+        batches = (
+            unpack(rows[some], bits, codec.n) for some in core_of(codec).engine.slices(len(rows))
+        )
         return b"".join(("\n".join(spell(b, codec.alphabet)) + "\n").encode() for b in batches)
 
     def decode(
@@ -139,13 +131,14 @@ class Layout:
         """Read frames of `words` words each, which lie back to back.
 
         Return the frames as rows, which words are codewords, and which frames are well formed.
-        `needed` is as for `PackedCodec.decode`.
+        `needed` is as for `Engine.skim`.
         """
         count, size = len(wire) // self.wire_size(words), self.capacity(words)
-        if not self._whole_bits:
-            return self._decode_digits(wire, count, words)
         rows = self._rows(wire, count * words)
         good = self._packed.decode(rows, needed).reshape(count, words)
+        if not self._whole_bits:
+            frames, formed = self._rebased(rows, count, size)
+            return frames, good, formed
         data, bits = splice(rows, self._message_bits), words * self._message_bits
         whole = np.frombuffer(data, np.uint8)[None]
         frames = whole if count == 1 else cut(data, count, bits, -(-bits // 8))
@@ -158,25 +151,12 @@ class Layout:
         symbols = np.frombuffer(wire, np.uint8).reshape(-1, self.codec.n)
         return pack(symbols, packed.symbol_bits, packed.width)
 
-    def _decode_digits(self, wire: Bytes, count: int, words: int) -> tuple[Packed, Flags, Flags]:
-        codec, core = self.codec, core_of(self.codec)
-        if self.text:
-            rows = np.frombuffer(wire, np.uint8).reshape(-1, codec.n).copy()
-        else:
-            packed = np.frombuffer(wire, np.uint8)[None]
-            rows = unpack(packed, self._packed.symbol_bits, count * words * codec.n)
-            rows = rows.reshape(-1, codec.n)
-        good = np.ones(len(rows), np.bool_)
-        if rows.max(initial=0) >= codec.q:
-            good = rows.max(axis=1) < codec.q
-            rows[~good] = 0
-        for some in core.slices(len(rows)):
-            good[some] &= core.engine.decode(rows[some])[1]
-        rows[~good] = 0
-        digits = rows[:, : codec.message_length].reshape(count, -1)
-        (block, length), size = block_for(codec.q), self.capacity(words)
+    def _rebased(self, rows: Packed, count: int, size: int) -> tuple[Packed, Flags]:
+        codec = self.codec
+        digits = unpack(rows, self._packed.digit_bits, codec.message_length).reshape(count, -1)
+        block, length = block_for(codec.q)
         used = size // block * length
         numbers = np.ascontiguousarray(digits[:, :used]).reshape(-1, length)
         blocks, fits = rebase(numbers, codec.q, 256, block)
         formed = fits.reshape(count, -1).all(axis=1) & ~digits[:, used:].any(axis=1)
-        return blocks.reshape(count, size), good.reshape(count, words), np.asarray(formed)
+        return blocks.reshape(count, size), np.asarray(formed)

@@ -7,20 +7,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from .bits.arrays import Flags, Symbols
-from .codec.codec import Codec
-from .codec.fingerprint import noise
-from .codec.iterate import Group, sort
-from .codec.plan import own_group
-from .constraints.alphabet import spell
-from .constraints.constraint import Constraint, alphabet_of, parts_of
-from .constraints.joins import Joins
-from .constraints.part import Part, bind
-from .constraints.predicate import Predicate
-from .constraints.registry import Registry
-from .constraints.rule import WordByWord
-from .constraints.spec import as_constraint, parse
-from .errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
+from ..bits.arrays import Flags, Symbols
+from ..codec.codec import Codec
+from ..codec.engine import noise
+from ..codec.iterate import Group, sort
+from ..codec.plan import own_group
+from ..constraints.alphabet import spell
+from ..constraints.constraint import Constraint, alphabet_of, parts_of
+from ..constraints.part import Part, bind
+from ..constraints.predicate import Predicate
+from ..constraints.registry import Registry
+from ..constraints.rule import WordByWord
+from ..constraints.spec import as_constraint, parse
+from ..errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
+from .joins import Joins
 
 __all__ = ["ConformanceError", "check_constraint"]
 
@@ -233,7 +233,7 @@ class _Trial:
         failure = "its test depends on the batch, or on what it was asked before"
         self._expect(alone == valid[some], words[some], part, failure)
         if part.own_test and part.has_automaton:
-            accepted = part.table.contains(words)
+            accepted = part.compiled.table().contains(words)
             self._expect(valid | ~accepted, words, part, "its automaton accepts an invalid word")
             if part.exact:
                 self._expect(accepted | ~valid, words, part, "its automaton rejects a valid word")

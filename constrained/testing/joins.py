@@ -11,10 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..bits.arrays import Flags, Symbols
+from ..constraints.constraint import Constraint
+from ..constraints.part import Part
 from ..errors import PluginError
 from ..limits import whole
-from .constraint import Constraint
-from .part import Part
 
 WORDS = 64  # of a batch, that each claim is tried on
 PIECES = 1 << 12  # about as many as are cut from them

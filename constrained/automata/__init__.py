@@ -1,0 +1,1 @@
+"""The algebra of finite automata. It knows no plugin and no coder."""

@@ -1,0 +1,3 @@
+from ..bits.arrays import States, Symbols
+
+def walk(table: States, words: Symbols) -> States: ...

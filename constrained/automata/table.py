@@ -1,0 +1,73 @@
+"""An automaton as a table of numbered states."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..bits.arrays import Flags, States, Symbols
+from ..errors import ParameterError
+from ._table import walk
+from .automaton import Automaton
+from .states import explore
+
+
+class Table(NamedTuple):
+    """An automaton for words of length n, with numbered states: 0 is dead, and 1 the start."""
+
+    successors: States
+    accepts: Flags
+    n: int
+
+    @classmethod
+    def of(cls, automaton: Automaton, n: int, q: int) -> "Table":
+        opening = object()  # stands for the start, which may be None
+
+        def real(state: Any) -> Any:
+            return automaton.start if state is opening else state
+
+        def successors(state: Any) -> list[Hashable]:
+            return [automaton.step(real(state), symbol) for symbol in range(q)]
+
+        start = opening if automaton.start is None else automaton.start
+        states, table = explore(start, successors, n, q)
+        answers = [automaton.accept(real(state)) for state in states]
+        if None in answers:
+            raise ParameterError("accept(state) returned None, not True or False")
+        return cls(table, np.array([False, *map(bool, answers)]), n)._reduced()
+
+    def _reduced(self) -> "Table":
+        """Merge the states that no word tells apart, if a few rounds find them all.
+
+        Such states give the same codewords. But how many are left decides whether a table fits
+        its limit, and so which method a spec gets: these rounds are part of the format.
+        """
+        classes = self.accepts.astype(np.int64)
+        classes[:2] = -2, -1  # the dead end and the start keep their numbers
+        count = 0
+        for _ in range(min(32, (1 << 21) // self.successors.size)):
+            refined = classes
+            for column in self.successors.T:
+                refined = np.unique(refined << 24 | classes[column] + 2, return_inverse=True)[1]
+            classes, before, count = refined, count, refined.max() + 1
+            if count == before:
+                kept = np.unique(classes, return_index=True)[1]
+                successors = classes[self.successors[kept]].astype(np.int32)
+                return Table(successors, self.accepts[kept], self.n)
+        return self
+
+    def __and__(self, other: "Table") -> "Table":
+        limits.claim(passing=(self.successors.size + other.successors.size) * 72)
+        left, right = self.successors.tolist(), other.successors.tolist()
+
+        def successors(state: tuple[int, int]) -> list[Hashable]:
+            pairs = zip(left[state[0]], right[state[1]], strict=True)
+            return [None if 0 in pair else pair for pair in pairs]
+
+        states, table = explore((1, 1), successors, self.n, len(left[0]))
+        mine, theirs = np.array([(0, 0), *states]).T
+        return Table(table, self.accepts[mine] & other.accepts[theirs], self.n)
+
+    def contains(self, words: Symbols) -> Flags:
+        return self.accepts[walk(self.successors, words)]
