@@ -33,7 +33,7 @@ def joined(pieces: Iterable[Bytes], expected: int = 0) -> bytes:
     return whole.getvalue()
 
 
-class Coder(abc.ABC):
+class Pump(abc.ABC):
     """After any failure there would be a gap in the output, so none follows."""
 
     def __init__(self, workers: Workers) -> None:

@@ -10,7 +10,7 @@ from ..files.workers import Workers
 from ..limits import Budget
 from .buffer import as_bytes
 from .chunk import Chunk, decode_chunk, memory_for
-from .coder import ONE, Coder, joined, workers_for
+from .coder import ONE, Pump, joined, workers_for
 from .resync import Lost, Resync
 from .streams import Expected
 from .strict import Strict
@@ -67,7 +67,7 @@ class Decoder:
             yield from self._decoding.flush()
 
 
-class Decoding(Coder):
+class Decoding(Pump):
     """The work of a `Decoder`, with its output in pieces. Given `lost` to fill, it resyncs."""
 
     def __init__(self, expected: Expected, workers: Workers, lost: Lost | None = None) -> None:

@@ -9,7 +9,7 @@ from ..files.workers import Workers
 from .bitorder import is_little, layout_for
 from .buffer import Buffer, as_bytes
 from .chunk import data_size, encode_chunk
-from .coder import ONE, Coder, joined, workers_for
+from .coder import ONE, Pump, joined, workers_for
 from .head import BEFORE_FIRST, LONG
 from .header import write_header
 from .wire import is_text
@@ -53,7 +53,7 @@ class Encoder:
         return joined(self._encoding.finish())
 
 
-class Encoding(Coder):
+class Encoding(Pump):
     """The work of an `Encoder`, with its output in pieces."""
 
     def __init__(

@@ -23,18 +23,19 @@ LONG, SHORT = 42, 20  # bytes in a head
 OFFSETS = 1 << 40  # a short head holds its offset modulo this
 _LINKS = 1 << 16  # and the checksum of the chunk before modulo this
 _LONG_FIELDS = struct.Struct("<BI?IIQQQ")
+_LONG_KEYS = "last", "number", "length", "offset", "previous", "checksum"  # after the first two
 _KEYSTREAM = np.frombuffer(whiten(b"", 1, LONG), np.uint8)
 
 Link = tuple[int, int]  # where two chunks meet: the offset, and some of the first one's checksum
 
 
 class Head(NamedTuple):
-    last: bool
-    number: int  # a short head holds none, so its reader counts
-    length: int  # of the chunk's data
-    offset: int  # of the data, in its stream
-    previous: int  # the checksum of the chunk before, or 0
-    checksum: int
+    last: bool = False
+    number: int = 0  # a short head holds none, so its reader counts
+    length: int = 0  # of the chunk's data
+    offset: int = 0  # of the data, in its stream
+    previous: int = 0  # the checksum of the chunk before, or 0
+    checksum: int = 0
     short: bool = False
 
     @property
@@ -68,12 +69,17 @@ class Head(NamedTuple):
     def follow(self, data: Bytes, last: bool) -> "Head":
         """The long head of the next chunk."""
         number = limits.whole("the number of chunks", self.number + 1, 0, (1 << 32) - 2)
-        checksum = xxh3_64_intdigest(data, self.checksum)
-        return Head(last, number, len(data), self.end, self.checksum, checksum)
+        head = Head(last, number, length=len(data), offset=self.end, previous=self.checksum)
+        return head._replace(checksum=xxh3_64_intdigest(data, head.previous))
 
     def follow_short(self, layout: Layout, data: Bytes, last: bool) -> "Head":
-        head = Head(last, self.number + 1, len(data), self.end, self.checksum % _LINKS, 0, True)
+        head = Head(last, self.number + 1, length=len(data), offset=self.end, short=True)
+        head = head._replace(previous=self.checksum % _LINKS)
         return head._replace(checksum=head.checksum_of(layout, data))
+
+    def repeats(self, other: "Head") -> bool:
+        """Whether both are of the very same data, wherever they were found."""
+        return self._replace(last=other.last, number=other.number) == other
 
     def follows(self, before: "Head") -> bool:
         if before.last:
@@ -94,7 +100,7 @@ class Head(NamedTuple):
         if self.short:
             fields = self._place() + self.checksum.to_bytes(6, "little")
             return whiten(fields + _short_check(layout, fields), 1, SHORT)
-        fields = _LONG_FIELDS.pack(1, _fingerprint(layout), *self[:-1])
+        fields = _LONG_FIELDS.pack(1, _fingerprint(layout), *(getattr(self, k) for k in _LONG_KEYS))
         return whiten(fields + _long_check(fields), 1, LONG)
 
     def _place(self) -> bytes:
@@ -103,7 +109,7 @@ class Head(NamedTuple):
         return number.to_bytes(11, "little")
 
 
-BEFORE_FIRST = Head(False, -1, 0, 0, 0, 0)
+BEFORE_FIRST = Head(number=-1)
 
 
 def head_span(layout: Layout, size: int = LONG) -> int:
@@ -166,7 +172,9 @@ def _read_short(layout: Layout, plain: bytes) -> Head | None:
     last, length = bool(kind & 8), kind >> 4
     if kind & 7 != 2 or length > limits.CHUNK or not (length or last):
         return None
-    return Head(last, 0, length, offset, previous, checksum, True)
+    return Head(
+        last, length=length, offset=offset, previous=previous, checksum=checksum, short=True
+    )
 
 
 def _read_long(layout: Layout, plain: bytes) -> Head | None:
@@ -177,7 +185,7 @@ def _read_long(layout: Layout, plain: bytes) -> Head | None:
         raise VersionError(f"the stream has format version {version}; this release reads 1 and 2")
     if fingerprint != _fingerprint(layout):
         raise layout.damaged(f"wrong codec: the stream was not written with {layout.codec!r}")
-    return Head(*fields)
+    return Head(**dict(zip(_LONG_KEYS, fields, strict=True)))
 
 
 def _long_opening(layout: Layout) -> bytes:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 from ..errors import DamagedError
 from .head import BEFORE_FIRST, Head, Link
-from .search import Found, Search
+from .search import Search, Sighting
 from .streams import Expected, Streams, Stretch
 from .strict import NO_CODEC
 
@@ -62,7 +62,7 @@ class Resync:
         self._before, self._stray, self._gap = BEFORE_FIRST, None, None
         self._given.clear()
 
-    def _data(self, chunks: Iterable[Found]) -> Iterator[bytes]:
+    def _data(self, chunks: Iterable[Sighting]) -> Iterator[bytes]:
         for head, data in chunks:
             if data is not None:
                 yield from self._take(head, data)

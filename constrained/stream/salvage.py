@@ -9,7 +9,7 @@ from ..errors import DamagedError
 from ..files.input import PIECE, File
 from ..files.output import write_all, writing
 from .head import BEFORE_FIRST, Head
-from .search import Found, Search
+from .search import Search, Sighting
 from .streams import Expected, Streams, Stretch, nothing_found, stretches_of
 
 LONGEST_GAP = 1 << 30  # of zeros, beyond the size of the input: a forged offset fills no disk
@@ -42,7 +42,7 @@ class _Stream:
         """This very chunk, if it has been found before."""
         index = self._index(head)
         there = self.chunks[index : index + 1]
-        return there[0] if there and there[0].head[2:] == head[2:] else None
+        return there[0] if there and there[0].head.repeats(head) else None
 
     def contradicts(self, head: Head) -> bool:
         if self.same(head):
@@ -76,7 +76,7 @@ class _Sorter:
         self._store = store
         self._stray: _Kept | None = None
 
-    def sort(self, wire: Iterable[Found]) -> None:
+    def sort(self, wire: Iterable[Sighting]) -> None:
         self.streams.append(_Stream())
         for head, data in wire:
             newest = self.streams[-1].newest
@@ -120,7 +120,7 @@ def salvage_streams(pieces: Iterable[bytes], target: File, expected: Expected) -
 
     streams, searched = Streams(expected, damaged=True), 0
 
-    def search(wire: Iterator[Stretch]) -> Iterator[Found]:
+    def search(wire: Iterator[Stretch]) -> Iterator[Sighting]:
         nonlocal searched
         finder = Search(next(wire).layout, streams.budget, live=False)  # the first is empty
         for stretch in wire:

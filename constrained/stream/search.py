@@ -30,7 +30,7 @@ RUN = 24  # codewords in a row, which chance gives once in 2^24 tries at most
 NEAR = 1 << 11  # bytes either side of a damaged chunk's end, where the next head is tried first
 
 
-class Found(NamedTuple):
+class Sighting(NamedTuple):
     head: Head
     data: bytes | None  # None if only the head is intact
 
@@ -52,13 +52,13 @@ class Search:
         self._margin = RUN * self._window.word
         self._found = self._chunks()
 
-    def add(self, stretch: Stretch) -> Iterator[Found]:
+    def add(self, stretch: Stretch) -> Iterator[Sighting]:
         self._window.forget(self._at - self._margin)
         self._window.add(stretch.data, stretch.unsure)
         while found := next(self._found):
             yield found
 
-    def finish(self) -> Iterator[Found]:
+    def finish(self) -> Iterator[Sighting]:
         self._closed = True
         yield from filter(None, self._found)
         if self._due != self._window.end or not self._due:
@@ -66,12 +66,12 @@ class Search:
 
     # Each generator below yields None when it needs more of the wire.
 
-    def _chunks(self) -> Iterator[Found | None]:
+    def _chunks(self) -> Iterator[Sighting | None]:
         while (yield from self._wait(self._at + self._window.span)):
             if head := (yield from self._head()):
                 start, stop = self._at, self._at + self._window.unit * head.wire_size(self._layout)
                 data = yield from self._data(head, stop)
-                yield Found(head, data)
+                yield Sighting(head, data)
                 if data is not None:
                     self._at = self._due = stop
                     continue

@@ -29,7 +29,7 @@ class Strict:
     def resume(self, layout: Layout, head: Head, position: int) -> None:
         """Forget the input so far. What is fed next opens with `head`, at `position`."""
         self._streams.raw = self._streams.wire = Buffer(position)
-        before = Head(False, head.number - 1, 0, head.offset, 0, head.previous)
+        before = Head(number=head.number - 1, offset=head.offset, checksum=head.previous)
         self._events = self._all((layout, before))
 
     def _all(self, within: tuple[Layout, Head] | None = None) -> Chunks[None]:
@@ -62,7 +62,7 @@ class Strict:
         head = None
         if new or old.text == isinstance(self._streams.wire, TextWire):
             head = yield from self._head(new or old)
-        if head and last.number and head.near(last)[2:] == last[2:]:
+        if head and last.number and head.near(last).repeats(last):
             raise DamagedError(f"chunk {last.number} is repeated, at {old.place(position)}")
         if not (head and new):
             raise DamagedError(
