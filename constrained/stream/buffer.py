@@ -1,6 +1,7 @@
 """Bytes that have arrived and are not yet used."""
 
 import collections
+import re
 from collections.abc import Generator
 from typing import Any, TypeVar
 
@@ -10,15 +11,27 @@ from ..files.input import Bytes
 T = TypeVar("T")
 Waiting = Generator[None, None, T]  # yields whenever it needs more input
 _SMALL = 1 << 12  # arrivals are joined up to this size, since each piece has its cost
+_POINTER, _FIELD_NAME = re.compile("[OPz&X]|Z(?![fdg])"), re.compile(":[^:]*:")  # in a format
 
 
 def as_bytes(data: Any) -> bytes:
     """A snapshot of any buffer, since its owner may reuse it."""
+    if isinstance(data, bytes):
+        return data
+    kind = type(data).__name__
     try:
-        return data if isinstance(data, bytes) else memoryview(data).tobytes()
+        view = memoryview(data)
     except TypeError:
         hint = ": encode it first" if isinstance(data, str) else ""
-        raise NotBytesError(f"data must be bytes-like, not {type(data).__name__}{hint}") from None
+        raise NotBytesError(f"data must be bytes-like, not {kind}{hint}") from None
+    except ValueError as error:
+        raise NotBytesError(f"data must be bytes-like, and this {kind} is not: {error}") from None
+    if _POINTER.search(_FIELD_NAME.sub("", view.format)):
+        raise NotBytesError(
+            f"data must be bytes-like, and this {kind} holds objects, whose bytes are only "
+            "addresses: serialise them first"
+        )
+    return view.tobytes()
 
 
 class Buffer:

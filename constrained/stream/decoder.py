@@ -74,6 +74,7 @@ class Decoding(Pump):
         super().__init__(workers)
         self._reader = Strict(expected) if lost is None else Resync(expected, lost)
         self.flushed = False  # whether the sender may be waiting for the latest chunk to be read
+        self.ended = False  # whether that chunk was the last of its stream; not under resync
 
     def _feed(self, data: bytes | None) -> Iterator[Bytes]:
         if isinstance(self._reader, Resync):
@@ -81,7 +82,7 @@ class Decoding(Pump):
         return decoded(map(self._note, self._reader.feed(data)), self.workers, self._reader.budget)
 
     def _note(self, chunk: Chunk) -> Chunk:
-        self.flushed = chunk.head.short
+        self.flushed, self.ended = chunk.head.short, chunk.head.last
         return chunk
 
 

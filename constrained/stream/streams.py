@@ -9,7 +9,7 @@ from .. import limits
 from ..codec.codec import Codec, core_of, require_codec
 from ..errors import DamagedError, LimitError, TruncatedError
 from ..files.input import PIECE
-from ..files.text import MARK
+from ..files.text import MARK, OPENING
 from .bitorder import LowBitFirst, is_little, layout_for, mirrored
 from .buffer import Buffer, Waiting
 from .header import MAGIC, codec_for, read_header
@@ -17,7 +17,6 @@ from .text import TextWire, is_text_format
 from .wire import Layout, is_text
 
 _NOT_IN_HEADER = re.compile(b"[^ -~]")
-_SNIFFED = 1 << 12  # bytes, of those that have arrived
 
 
 class Expected(NamedTuple):
@@ -139,7 +138,7 @@ class Streams:
         raw, text = self.raw, self._text
         packed = layout_for(self.given, False, self._little) if self.given else None
         while text is None:
-            text = is_text_format(bytes(raw.peek(_SNIFFED)), packed, raw.closed, self._damaged)
+            text = is_text_format(bytes(raw.peek(OPENING)), packed, raw.closed, self._damaged)
             if text is None:
                 yield from raw.fill(len(raw) + 1)
         return text
