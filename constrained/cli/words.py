@@ -12,7 +12,7 @@ import sys
 
 from ..codec.words import Words, samples
 from ..errors import LimitError, ParameterError
-from .options import add_words, constraint_of
+from .options import add_constraint, constraint_of
 
 PIECE = 1 << 16  # letters that are written at a time
 
@@ -25,7 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sample", type=int, metavar="K", help="print K, each drawn uniformly; they may repeat"
     )
     parser.add_argument("--seed", type=int, help="the same seed gives the same sample")
-    add_words(parser)
+    group = parser.add_argument_group("the words")
+    add_constraint(group, required=True)
+    group.add_argument("-n", type=int, required=True, help="symbols in a word")
 
 
 def run(options: argparse.Namespace) -> int:

@@ -10,11 +10,13 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from .. import limits
+from ..automata.table import Table
 from ..bits._symbols import pack
 from ..bits.arrays import Flags, Symbols
 from ..errors import LimitError
-from ._rank import Binomial, Layers, Listing, Ranking, Trellis
-from .automaton import Table
+from ._rank import Binomial, Layers, Trellis
+from ._rank import Listing as Listing
+from ._rank import Ranking as Ranking
 
 COST = 2 * limits.TABLE  # of a table, as `Layers` reckons it; each unit takes about 8 bytes
 COUNTING_COST = 1 << 32  # of a count alone, which keeps only two positions
@@ -79,17 +81,19 @@ def _sum_of_terms(totals: Flags, a: int, b: int) -> int:
     return count
 
 
-def of_test(contains: Callable[[Symbols], Flags], n: int, q: int) -> Ranking:
-    """The words that pass a test, found by trying them all."""
-    if n >= LISTED.bit_length() or q**n > LISTED:
-        raise LimitError(f"{q}^{n} words are too many to test one by one: the limit is {LISTED:,}")
+def longest_listed(q: int) -> int:
+    return max(n for n in range(LISTED.bit_length()) if q**n <= LISTED)
+
+
+def of_test(valid: Callable[[Symbols], Symbols], n: int, q: int) -> Ranking:
+    """The words that `valid` keeps of a batch, found by trying all. See `longest_listed` for n."""
     bits, varied = (q - 1).bit_length(), min(n, 16 // (q - 1).bit_length())
     words = np.empty((q**varied, n), np.uint8)
     words[:, n - varied :] = np.indices((q,) * varied, np.uint8).reshape(varied, -1).T
     found = []
     for prefix in np.ndindex((q,) * (n - varied)):
         words[:, : n - varied] = prefix
-        rows = pack(words.compress(contains(words), axis=0), bits, 4)
+        rows = pack(valid(words), bits, 4)
         limits.claim(kept=2 * rows.size)  # once here, and once when they are joined
         found.append(rows.view(">u4").ravel() >> (32 - n * bits))
     return Listing(np.concatenate(found, dtype=np.uint32), n, q)

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from constrained import LimitError, limits
+from constrained.automata.table import Table
 from constrained.bits._symbols import pack, unpack
 from constrained.models import rank
 from constrained.models._rank import Binomial, Layers, Trellis
-from constrained.models.automaton import Table
 
 from ..reference.rank import Ranks
 
@@ -205,7 +205,7 @@ def test_a_count_needs_no_table():
 
 @pytest.mark.parametrize(("q", "n"), [*SHORT, (2, 17), (41, 3)])
 def test_a_test_ranks_as_brute_force_does(q, n):
-    ranking = rank.of_test(lambda words: words.sum(axis=1) % 11 == 1, n, q)
+    ranking = rank.of_test(lambda words: words[words.sum(axis=1) % 11 == 1], n, q)
     if n * (q - 1).bit_length() <= 16:
         agrees_with_brute_force(ranking, lambda word: sum(word) % 11 == 1)
     else:
@@ -227,8 +227,6 @@ def test_what_is_too_large_is_refused():
         rank.of_table(random_table(0, 50, 2, 100_000, dead=0))
     with pytest.raises(LimitError, match=r"to count the words of 5,000 states"):
         rank.count_words(random_table(0, 5000, 4, 100_000))
-    with pytest.raises(LimitError, match=r"2\^25 words are too many"):
-        rank.of_test(None, 25, 2)
     with pytest.raises(LimitError, match="max_memory"), limits.Budget(1 << 20).charged("ranking"):
         rank.of_table(random_table(0, 50, 2, 2000, dead=0))
 
