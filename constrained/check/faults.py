@@ -5,7 +5,7 @@ import functools
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,9 +15,22 @@ from ..constraints.alphabet import DNA, Letters
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, bind
 from ..constraints.spec import parse
-from ..errors import InfeasibleError, LimitError, ParameterError
+from ..errors import InfeasibleError, LimitError, ParameterError, brief
 
+if TYPE_CHECKING:
+    from ..pool.joins import Flanked
+
+NAME, FAULT = 200, 600  # characters of a spec, and of what it says, in a line of the report
 Fault = tuple[int, str]  # the number of a line, a row or a word, and what is wrong there
+
+
+def told_by(part: Part, fault: str) -> str:
+    return f"{_name(part.name)}: {brief(fault, FAULT)}"
+
+
+@functools.lru_cache(64)
+def _name(spec: str) -> str:
+    return brief(spec, NAME)
 
 
 def _named(spec: str) -> Constraint:
@@ -25,7 +38,7 @@ def _named(spec: str) -> Constraint:
         return parse(spec)
     except ParameterError as error:
         raise ParameterError(
-            f"cannot build the constraint that the file names, {spec!r:.300}: {error}"
+            f"cannot build the constraint that the file names, {spec!r}: {error}"
         ) from error
 
 
@@ -38,7 +51,8 @@ class Standard:
         spec = settings.get("spec")
         self.constraint: Constraint | None = _named(spec) if isinstance(spec, str) else spec
         self.n = limits.whole("n", settings["n"], 1, limits.N) if "n" in settings else 0
-        self.flanks = flanks(pair(settings.get("primers")))
+        self._primers = pair(settings.get("primers"))
+        self.flanks = flanks(self._primers)
         self.alphabet = alphabet_of(
             self.constraint or Constraint(), settings.get("alphabet"), fallback
         )
@@ -46,9 +60,17 @@ class Standard:
         known = re.escape("".join(map(chr, self.letters)))
         self._strangers = re.compile(f"([^{known}])\\1*", re.DOTALL)
         self.parts = functools.lru_cache(256)(self._bind)
+        self._joins = functools.lru_cache(256)(self._bind_joins)
+        self._resized = functools.lru_cache(256)(lambda join, n: Part(join.part.constraint, n, DNA))
 
     def _bind(self, length: int) -> list[Part]:
         return bind(self.constraint, length, self.alphabet) if self.constraint else []
+
+    def _bind_joins(self, length: int) -> list["Flanked"]:
+        from ..pool.joins import across_joins
+
+        parts = self.parts(length) if self.alphabet == DNA else []
+        return list(across_joins(parts, length, self._primers))
 
     def between_primers(self, text: str) -> str | None:
         """The word, or None if the primers are not at the ends. A word may also come bare."""
@@ -67,12 +89,41 @@ class Standard:
         try:
             parts = self.parts(words.shape[1])
         except InfeasibleError as error:  # no word of this length is valid
-            yield from ((number, str(error)) for number in numbers)
+            yield from ((number, brief(str(error), FAULT)) for number in numbers)
             return
         for part in parts:
             for row in np.flatnonzero(~part.contains(words)):
                 for fault in part.faults(words[row]):
-                    yield numbers[row], f"{part.name}: {fault}"
+                    yield numbers[row], told_by(part, fault)
+        for join in self._joins(words.shape[1]):
+            for row in np.flatnonzero(~join.contains(words)):
+                for fault in self._across(join, words[row]):
+                    yield numbers[row], told_by(join.part, fault)
+
+    def _across(self, join: "Flanked", word: Symbols) -> list[str]:
+        """The faults that a word has only with its primers: those that the oligo gains as it grows
+        over a join. A pattern of any length may lie anywhere, so the word's own faults hide it."""
+
+        def faults(*pieces: Symbols) -> list[str]:
+            if not len(bases := np.concatenate(pieces)):
+                return []
+            part = self._resized(join, len(bases))
+            return [] if part.contains(bases[None])[0] else part.faults(bases)
+
+        def gained(before: list[Symbols], *more: Symbols) -> list[str]:
+            old = set(faults(*before))
+            return [fault for fault in faults(*before, *more) if fault not in old]
+
+        left = np.frombuffer(self.letters.read(self.flanks[0]), np.uint8)
+        found = []
+        if join.span:
+            found = gained([left], word[: join.span - 1]) + gained([left, word], join.after)
+        start = 1
+        if not (found or faults(word)):
+            found = faults(join.before, word, join.after)
+            start += len(left) - len(join.before)
+        where = f"across a join with a primer, counting from base {start} of the oligo"
+        return [f"{fault}, {where}" for fault in found]
 
     def misshapen(self, text: str) -> Iterator[str]:
         """The faults of a word with a wrong letter or length."""
@@ -101,4 +152,4 @@ class Standard:
                 votes = collections.Counter(itertools.chain.from_iterable(told))
                 agreed = [[x for x in faults if 2 * votes[x] > len(told)] for faults in told]
                 fullest_first = itertools.chain(*sorted(agreed, key=len, reverse=True))
-                yield from (f"{part.name}: {fault}" for fault in dict.fromkeys(fullest_first))
+                yield from (told_by(part, fault) for fault in dict.fromkeys(fullest_first))

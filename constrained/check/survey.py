@@ -6,6 +6,7 @@ import functools
 import itertools
 import operator
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ from ..bits.arrays import Symbols
 from ..constraints.alphabet import DNA
 from ..constraints.constraint import Constraint
 from ..constraints.spec import as_constraint
-from ..errors import DamagedError, InfeasibleError, ParameterError, TruncatedError
+from ..errors import DamagedError, InfeasibleError, ParameterError, TruncatedError, brief
 from ..files.compression import Content, opened
 from ..files.input import File, Path, read_pieces, reading
 from ..files.text import MARK, looks_like_text
@@ -26,11 +27,12 @@ from ..sequences.reader import Block, blocks, is_folder
 from ..sequences.record import Dialect, Record, batches
 from ..stream.bitorder import is_little, mirrored
 from ..stream.header import MAGIC, read_header
-from .faults import Fault, Standard
+from .faults import NAME, Fault, Standard
 from .packed import streams, words_of
 from .plot import draw
 
 KEPT_FAULTS = 1000
+UNCHECKED = "not checked"
 PAUSE = 0.2  # seconds: faults are reported about this often, however slow the constraint's test
 
 
@@ -48,10 +50,13 @@ class Survey:
     runs: collections.Counter[int] = attrs.Factory(collections.Counter)
     band: tuple[float, float] | None = None
     _surpluses: set[int] = attrs.field(factory=set, init=False, repr=False, eq=False)
+    _unchecked: list[str] = attrs.field(factory=list, init=False, repr=False, eq=False)
 
     def plot(self, path: Path) -> None:
         """Draw the two histograms into an image file. Needs the extra `plot`."""
-        title = f"{self.words:,} words, {self.invalid:,} invalid: {self.spec or 'ACGT'}"
+        title = (
+            f"{self.words:,} words, {self.invalid:,} invalid: {brief(self.spec or 'ACGT', NAME)}"
+        )
         step = 100 / max(self.lengths) if len(self.lengths) == 1 else 1.0
         draw(path, title, self.gc, self.runs, self.band, step)
 
@@ -70,7 +75,8 @@ def survey(
 
     What is not given is taken from the file's header or titles. Without `n`, words may have any
     length. Primers are taken off first. `on_fault` is called with each fault as it is found.
-    `bit_order` is for raw packed words.
+    `bit_order` is for raw packed words. A warning names whatever could hold a sequence and was not
+    checked, such as a column of primers.
     """
     is_little(bit_order, text=False)
     given = {
@@ -80,14 +86,25 @@ def survey(
         "primers": primers,
     }
     surveyor = _Surveyor({k: v for k, v in given.items() if v is not None}, on_fault)
+    found, dialect = surveyor.survey, surveyor.dialect
     if is_folder(source):
-        surveyor.sequences(blocks(source, surveyor.dialect))
+        surveyor.sequences(blocks(source, dialect))
     else:
         with reading(source) as file:
             surveyor.file(opened(file, 1 << 16), bit_order)
-    if not surveyor.survey.words:
-        raise TruncatedError("the input holds no words")
-    return surveyor.survey
+    more = dialect.omitted - len(dialect.omissions)
+    found._unchecked = dialect.omissions + [f"{more:,} more places"] * bool(more)
+    lines = [f"{UNCHECKED}: {what}" for what in found._unchecked]
+    if not found.words:
+        raise TruncatedError("\n".join(["the input holds no words", *lines[:3]]))
+    if lines:
+        warnings.warn(brief("\n".join(lines)), stacklevel=2)
+    return found
+
+
+def unchecked(found: Survey) -> list[str]:
+    """The places that could hold a sequence, and were not checked."""
+    return found._unchecked
 
 
 def advice(found: Survey) -> str | None:

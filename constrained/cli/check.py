@@ -11,11 +11,13 @@ import contextlib
 import json
 import math
 import os
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from ..errors import brief
 from ..stream.bitorder import BIT_ORDERS
 from .files import refuse_overwrite, source
 from .options import add_codec, constraint_of
@@ -25,7 +27,7 @@ from .terminal import progress, say, show
 if TYPE_CHECKING:
     from ..check.survey import Survey
 
-BAR, ROWS = 40, 25
+BAR, ROWS, SPEC = 40, 25, 400
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", metavar="FILE.png", help="draw the histograms")
-    add_primers(parser, "take them off first")
+    add_primers(parser, "take them off, and test the joins with them")
     parser.add_argument(
         "--bit-order", choices=BIT_ORDERS, default="big", help="of raw packed words"
     )
@@ -42,20 +44,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..check.survey import advice, survey
+    from ..check.survey import UNCHECKED, advice, survey, unchecked
 
     if options.plot:
         refuse_overwrite(options.plot, [options.input])
-    with _input(options.input) as watched:
+    with _input(options.input) as watched, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", UNCHECKED)  # it is part of the result here
         settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers", "bit_order")}
         on_fault = None if options.json else show
         found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
     if options.json:
         fields = attrs.asdict(found, recurse=False, filter=lambda field, _: field.init)
         counters = {key: dict(sorted(fields[key].items())) for key in ("lengths", "gc", "runs")}
-        show(json.dumps(fields | counters, indent=2))
+        passed = {"unchecked": unchecked(found)} if unchecked(found) else {}
+        show(json.dumps(fields | counters | passed, indent=2))
     else:
-        _summarise(found)
+        for what in unchecked(found):
+            show(f"{UNCHECKED}: {what}")
+        _summarise(found, partly=bool(unchecked(found)))
     if hint := advice(found):
         say(hint)
     if options.plot:
@@ -72,12 +78,14 @@ def _input(name: str) -> Iterator[Any]:
         yield watched
 
 
-def _summarise(found: "Survey") -> None:
+def _summarise(found: "Survey", partly: bool) -> None:
     lengths = sorted({min(found.lengths), max(found.lengths)}) if found.lengths else []
     sizes = f" of {' to '.join(map(str, lengths))} symbols" if lengths else ""
     verdict = f"{found.invalid:,} invalid" if found.invalid else "all valid"
-    basis = f"under {found.spec}" if found.spec else "as letters (give -c to test a constraint)"
-    show(f"{found.words:,} words{sizes}: {verdict} {basis}")
+    spec = brief(found.spec or "", SPEC)
+    basis = f"under {spec}" if spec else "as letters (give -c to test a constraint)"
+    rest = ". Some of the input was not checked." if partly else ""
+    show(f"{found.words:,} words{sizes}: {verdict} {basis}{rest}")
     if not found.gc:
         return
     low, high = found.band or (0, 1)

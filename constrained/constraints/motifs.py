@@ -1,28 +1,43 @@
 """A file of motifs, as a spec. The spec holds them all, so the data needs the file no more."""
 
+import collections
 import os
 import re
 from collections.abc import Iterator
 
 from ..errors import DamagedError, ParameterError, TruncatedError
+from ..files.archives import is_zip
 from ..files.compression import opened
-from ..files.text import COMMENTS, Lines
+from ..files.text import Lines, is_comment
 from . import values
 
-_STRANGER = re.compile("(?i)[^ACGTURYSWKMBDHVN]")
+_CODES = "ACGTURYSWKMBDHVN"
+_STRANGER = re.compile(f"(?i)[^{_CODES}]")
+_CUTS = "^_'\u2019\u2193\u2191\u25bc\u25b2\u02c7"  # where an enzyme cuts, inside its site
+_REACH = r"(?:\(-?\d+/-?\d+\))?"  # and outside it, as in GGTCTC(1/5)
+_SITE = re.compile(
+    rf"(?i)(?:5['\u2019\u2032][-.]*)?{_REACH}(?P<site>[{_CODES}{_CUTS}/|]+?){_REACH}"
+    r"(?:[-.]*3['\u2019\u2032]|[-.]+3)?"  # a cell has lost its last quote
+)
+_WAY = "Give motifs alone, or FASTA; a line that opens with # is a comment."
 
 
 def avoiding(path: str | os.PathLike[str]) -> str:
     """The spec that bans the motifs of a FASTA file, or of a list with commas or lines between."""
     try:
         with open(path, "rb") as file:
-            text = Lines(opened(file))
+            if is_zip((content := opened(file)).start):
+                raise ParameterError("it is a workbook or a zip. Save the motifs as CSV or FASTA.")
+            text = Lines(content)
             lines = [(number, line.strip()) for number, line in text.numbered()]
             text.finish()
-        lines = [(number, line) for number, line in lines if line and line[0] not in COMMENTS]
+        lines = [(number, line) for number, line in lines if line and not is_comment(line)]
         is_fasta = any(line[0] == ">" for _, line in lines)
-        motifs = list(_records(lines) if is_fasta else _listed(lines))
+        written = _records(lines) if is_fasta else _listed(lines)
+        motifs = [(number, _uncut(number, motif)) for number, motif in written]
         _check(motifs)
+        if not is_fasta:
+            _refuse_names(motifs)
     except (DamagedError, TruncatedError, ParameterError) as error:
         raise ParameterError(f"{os.fspath(path)}: {error}") from error
     return f"avoid({', '.join(values.write(motif, 'str') for _, motif in motifs)})"
@@ -56,14 +71,57 @@ def _listed(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
                 yield number, motif
 
 
+def _uncut(number: int, motif: str) -> str:
+    """A site as catalogues write it, less its marks. Other text may be of another alphabet."""
+    if motif.startswith("#"):
+        raise ParameterError(f"line {number}: {motif[:40]!r} is a spreadsheet's error, not a motif")
+    if not (written := _SITE.fullmatch(motif)):
+        return motif
+    bases = _STRANGER.sub("", site := written["site"])
+    if len(bases) < 4 or len(site) > len(bases) + 2:
+        return motif
+    if "/" in site or "|" in site:
+        raise ParameterError(
+            f"line {number}: {motif[:40]!r} could show a cut, a choice of bases or two motifs. "
+            "Write a cut as ^, a choice as its IUPAC code, and a comma between motifs."
+        )
+    return bases
+
+
+def _refuse_names(motifs: list[tuple[int, str]]) -> None:
+    """Bam, SMA and DNA spell motifs in IUPAC codes, but beside a site they are likelier names."""
+    if _STRANGER.search("".join(motif for _, motif in motifs)):
+        return
+    cells = collections.Counter(number for number, _ in motifs)
+    names = []
+    for number, motif in motifs:
+        codes = [letter for letter in motif.upper() if letter not in "ACGT"]
+        capitalised = re.fullmatch("[A-Z][a-z]{2,}[A-Z]*", motif)
+        if cells[number] > 1:
+            named = capitalised or (len(motif) <= 3 and codes) or _is_wordy(motif, codes)
+        else:
+            named = (capitalised and codes) or _is_wordy(motif, codes)
+        names += [(number, motif)] if named else []
+    if 0 < len(names) < len(motifs):
+        number, motif = names[0]
+        raise ParameterError(
+            f"line {number}: {motif[:40]!r} could be a name, or a motif in IUPAC codes. {_WAY}"
+        )
+
+
+def _is_wordy(motif: str, codes: list[str]) -> bool:
+    """Short, and mostly codes that motifs seldom have."""
+    return len(motif) <= 5 and 2 * len(set(codes)) > len(motif) and bool(set(codes) - set("RYSWN"))
+
+
 def _check(motifs: list[tuple[int, str]]) -> None:
     """A heading or a name among bases would otherwise be taken for a motif of other letters."""
     if not motifs:
         raise ParameterError("it holds no motif")
     others = [(number, motif) for number, motif in motifs if _STRANGER.search(motif)]
-    if 0 < 2 * len(others) <= len(motifs) + 2 and len(others) < len(motifs):
+    sites = any(re.fullmatch("[ACGT]{6,}", x) and len(set(x)) > 2 for _, x in motifs)
+    if 0 < len(others) < len(motifs) and (sites or 2 * len(others) <= len(motifs) + 2):
         number, motif = others[0]
         raise ParameterError(
-            f"line {number}: {motif[:40]!r} is not a motif of bases, as the others are. "
-            "Give motifs alone, or FASTA; a line that opens with # is a comment."
+            f"line {number}: {motif[:40]!r} is not a motif of bases, as the others are. {_WAY}"
         )

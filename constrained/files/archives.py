@@ -28,6 +28,7 @@ HELD = 1 << 28  # bytes of a zip that cannot seek, and so is held in memory
 TAR_HEADERS = 1 << 20  # bytes that describe one file of a tar
 _BLOCK = 512
 _TAR = re.compile(rb"[^\0].{99}[ 0-7]{6}[ 0-7\0]{2}.{40}[ 0-7]{6}[ 0-7\0]{2}", re.DOTALL)
+_ZIP = re.compile(rb"(PK\x07\x08|PK00)?PK\x03\x04|PK\x05\x06\0\0")  # after any mark of a split
 _LOCAL = struct.Struct("<8xH8xI4xHH")  # of the header before a file in a zip
 _STORED, _DEFLATED, _LZMA = 0, 8, 14
 _FRAMED = (12, 93, 95)  # bzip2, zstd and xz, which lie in a zip just as they would in a file
@@ -40,11 +41,21 @@ def _as_is(file: Readable) -> contextlib.AbstractContextManager[Readable]:
 
 
 def is_tar(start: bytes) -> bool:
+    if start[156:157] == b"V" and (total := re.match(rb" *([0-7]{4,7})", start[148:156])):
+        return int(total[1], 8) == sum(start[:148] + b" " * 8 + start[156:_BLOCK])  # a label
     return bool(_TAR.match(start)) and start[107] in b" \0" and b"\0" in start[:_BLOCK]
 
 
 def is_zip(start: bytes) -> bool:
-    return start.startswith((b"PK\x03\x04", b"PK\x05\x06\0\0"))
+    return bool(_ZIP.match(start))
+
+
+def _past_mark(file: IO[bytes]) -> bool:
+    """Go past the mark that opens a split archive, even of one piece. Tell if there is one."""
+    start = file.tell()
+    marked = bool((opening := _ZIP.match(file.read(8))) and opening[1])
+    file.seek(start + 4 * marked)
+    return marked
 
 
 def in_folder(path: str) -> Iterator[Entry]:
@@ -164,18 +175,19 @@ def open_zip(file: IO[bytes]) -> "zipfile.ZipFile | None":
     import zipfile
 
     start = file.tell()
-    if zipfile.is_zipfile(file):
-        with blamed("zip"):
-            archive = zipfile.ZipFile(file)
-        # In a zip that is cut, the last list may be that of another zip, which it holds.
-        if min((member.header_offset for member in archive.infolist()), default=start) == start:
-            return archive
+    first = start + 4 * _past_mark(file)
+    with blamed("zip"):
+        archive = zipfile.ZipFile(file) if zipfile.is_zipfile(file) else None
+    # In a zip that is cut, the last list may be that of another zip, which it holds.
+    if archive and min((m.header_offset for m in archive.infolist()), default=first) == first:
+        return archive
     file.seek(start)
     return None
 
 
 def in_cut_zip(file: IO[bytes]) -> Iterator[Entry]:
     """What can be had without the list, by the header before each file. Then the error."""
+    split = _past_mark(file)
     while len(header := file.read(_LOCAL.size)) == _LOCAL.size and is_zip(header):
         method, size, name_size, extra_size = _LOCAL.unpack(header)
         name = file.read(name_size + extra_size)[:name_size].decode(errors="replace")
@@ -187,7 +199,10 @@ def in_cut_zip(file: IO[bytes]) -> Iterator[Entry]:
         if b"PK\x03\x04" not in gap:
             break
         file.seek(gap.index(b"PK\x03\x04") - len(gap), os.SEEK_CUR)
-    raise TruncatedError("the zip file is cut short: the list at its end is missing")
+    raise TruncatedError(
+        "the zip file is cut short: the list at its end is missing"
+        + split * ". It is marked as split: join its pieces with zip -s 0."
+    )
 
 
 def _stored(file: IO[bytes], size: int) -> Iterator[bytes]:

@@ -7,12 +7,12 @@ raised. What follows the last is passed over, unless it shows signs of being dat
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import IO, Any
 
 from ..errors import DamagedError, LimitError, TruncatedError
 from .extras import lab
-from .input import Peeked, Readable, read_pieces, seekable
+from .input import Peeked, Readable, read_some, seekable
 from .text import MARK
 
 STEP = 1 << 16  # bytes given to a decompressor, and asked of it, at a time
@@ -64,14 +64,17 @@ def opened(file: Readable, size: int = 1 << 10) -> Content:
             return content
         if opening.lastgroup == "xz" and opening.end() == len(content.start):
             raise DamagedError("the xz file holds nothing but its signature")
-        file = Joined(_members(read_pieces(content, STEP)))
+        file = Joined(_members(content))
     raise LimitError(f"the input is compressed over and over, past the limit of {LAYERS} times")
 
 
 class Joined:
-    """Pieces as a file. An error among them is raised once all before it has been read."""
+    """Pieces as a file. An error among them is raised once all before it has been read.
 
-    def __init__(self, pieces: Iterator[bytes]) -> None:
+    A piece may be a stall, such as a timeout. It is raised once, and the next read goes on.
+    """
+
+    def __init__(self, pieces: Iterator[bytes | OSError]) -> None:
         self._pieces, self._piece, self._at = pieces, b"", 0
         self._failure: DamagedError | TruncatedError | None = None
 
@@ -80,25 +83,37 @@ class Joined:
             raise self._failure
         if self._at == len(self._piece):
             try:
-                self._piece, self._at = next(filter(None, self._pieces), b""), 0
+                piece = next(filter(None, self._pieces), b"")
             except (DamagedError, TruncatedError) as error:
                 self._failure = error
                 raise
+            if isinstance(piece, OSError):
+                raise piece
+            self._piece, self._at = piece, 0
         data = self._piece[self._at : self._at + size]
         self._at += len(data)
         return data
 
 
-def _members(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _piece(file: Readable) -> Generator[OSError, None, bytes]:
+    """A stall is handed up, not raised, since that would end the generators above for good."""
+    while True:
+        try:
+            return read_some(file, STEP)
+        except (BlockingIOError, TimeoutError) as stall:
+            yield stall
+
+
+def _members(file: Readable) -> Iterator[bytes | OSError]:
     data, name, unfinished = b"", "", False
-    while data := _next_opening(data, pieces):
+    while data := (yield from _next_opening(data, file)):
         if not (opening := _OPENING.match(data)):
-            _pass_over(name, data, pieces)
+            yield from _pass_over(name, data, file)
             break
         name, blocked, size = str(opening.lastgroup), bool(_BGZF.match(data)), 0
         decompressor, errors = _decompressor(name)
         while not decompressor.eof:
-            if decompressor.needs_input and not (data := data or next(pieces, b"")):
+            if decompressor.needs_input and not (data := data or (yield from _piece(file))):
                 raise TruncatedError(f"the {name} file is cut short")
             try:
                 piece, data = decompressor.decompress(data, 4 * STEP), b""
@@ -116,22 +131,22 @@ def _members(pieces: Iterator[bytes]) -> Iterator[bytes]:
         raise TruncatedError("the gzip file is cut short: it lacks the empty block that ends BGZF")
 
 
-def _next_opening(data: bytes, pieces: Iterator[bytes]) -> bytes:
+def _next_opening(data: bytes, file: Readable) -> Generator[OSError, None, bytes]:
     """The input from its next byte that is not zero, with enough of it to tell what it is."""
     data = data.lstrip(b"\0")
-    while len(data) < _LOOK and (piece := next(pieces, b"")):
+    while len(data) < _LOOK and (piece := (yield from _piece(file))):
         data = (data + piece).lstrip(b"\0")
     return data
 
 
-def _pass_over(name: str, data: bytes, pieces: Iterator[bytes]) -> None:
+def _pass_over(name: str, data: bytes, file: Readable) -> Iterator[OSError]:
     """Read what follows the last member, and raise if it is more than junk."""
     magic, size = _MAGIC[name], len(data)
     if magic.startswith(data[: len(magic)]) and size < _LOOK:
         raise TruncatedError(f"the {name} file is cut short")
     alike = sum(ours == theirs for ours, theirs in zip(magic, data, strict=False))
     suspect = alike >= len(magic) - 1 or data.startswith(magic[1:]) or re.search(_DATA, data)
-    while not suspect and (piece := next(pieces, b"")):
+    while not suspect and (piece := (yield from _piece(file))):
         data, size = data[-2 * _LOOK :] + piece, size + len(piece)
         suspect = re.search(_DATA, data)
     claimed = int.from_bytes(data[-4:], "little")  # a gzip member ends with its content's size

@@ -15,7 +15,20 @@ MARK = "#constrained "  # opens the one comment that means something: a stream's
 SAMPLE = 256  # bytes that tell text from binary
 OPENING = 1 << 16  # characters that tell one kind of text from another
 COMMENT = re.compile(f"[{COMMENTS}][^\n]*")
+# What a spreadsheet shows for a formula that failed, in any language: #N/A, #REF!, #NV, #NOM?
+SHEET_ERROR = re.compile(
+    r"#[\xa1\xbf]?(?:[^\W\da-z][^\sa-z!?,;]{1,15}[!?]|[^\W\da-z]/[^\W\da-z]|NV)"
+)
+HOLE = 64  # zeros in a row, which are no stray character but a place where data was lost
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_COLOUR = re.compile(r"\x1b(?:\[[0-9;]{0,30}[mK]|\(B)")  # a terminal's codes
+_CUT_COLOUR = re.compile(r"\x1b[\[(]?[0-9;]*\Z")
+_ERROR_CELL = re.compile(rf"{SHEET_ERROR.pattern}(?!\w| +[a-z]+\b(?<![acgtun]{{4}}))")
+
+
+def is_comment(line: str) -> bool:
+    """Of a line that is stripped and not empty. A spreadsheet's error only looks like one."""
+    return line[0] in COMMENTS and not _ERROR_CELL.match(line)
 
 
 def encoding_of(start: bytes) -> str:
@@ -50,14 +63,19 @@ class TextDecoder:
         return text
 
 
+def _sample(start: bytes) -> str:
+    text = _COLOUR.sub("", TextDecoder(start).decode(start[:SAMPLE]))
+    return _CUT_COLOUR.sub("", text) if len(start) >= SAMPLE else text
+
+
 def has_controls(start: bytes) -> bool:
     """Whether input that opens with these bytes is no text, in any language or code page."""
-    return bool(_CONTROLS.search(TextDecoder(start).decode(start[:SAMPLE])))
+    return bool(_CONTROLS.search(_sample(start)))
 
 
 def looks_like_text(start: bytes, alphabet: str = "") -> bool:
     """Whether input that opens with these bytes is text, rather than packed words."""
-    text = TextDecoder(start).decode(start[:SAMPLE])
+    text = _sample(start)
     plain = re.sub(f"[{COMMENTS}>@][^\n]*", "", text)
     odd = sum(not (letter.isascii() or letter in alphabet) for letter in plain)
     return not _CONTROLS.search(text) and (MARK in text or 16 * odd <= len(plain))
@@ -66,12 +84,14 @@ def looks_like_text(start: bytes, alphabet: str = "") -> bool:
 class Lines:
     """A file's text in blocks of whole lines, with its tabs, and with no newline at a block's end.
 
-    Damage is kept for `finish` to raise, so that a parser first gives all that it can.
+    A terminal's colour codes are taken out. Damage is kept for `finish` to raise, so that a parser
+    first gives all that it can.
     """
 
     def __init__(self, file: Peeked) -> None:
         self._failure: DamagedError | TruncatedError | None = None
-        self._blocks = self._read(file)
+        self._zeros = 0  # the most in a row
+        self._blocks = (_COLOUR.sub("", x) if "\x1b" in x else x for x in self._read(file))
         self._first: list[str] = []
         size = 0
         while size < OPENING and (block := next(self._blocks, None)) is not None:
@@ -86,18 +106,26 @@ class Lines:
     def numbered(self) -> Iterator[tuple[int, str]]:
         return enumerate((line for block in self for line in block.split("\n")), 1)
 
-    def finish(self) -> None:
+    def finish(self, stray_zeros: bool = False) -> None:
+        """`stray_zeros` is for text with cells that may hold anything. A hole is still damage."""
         if self._failure:
             raise self._failure
+        if self._zeros >= (HOLE if stray_zeros else 1):
+            raise DamagedError("the input is not text: it holds a zero byte")
 
     def _read(self, file: Peeked) -> Iterator[str]:
         decoder, rest, size = TextDecoder(file.start, keep="\t"), list[str](), 0
+        zeros = 0  # at the end of the text so far
         try:
             for piece in read_pieces(file, 1 << 18):
                 text = decoder.decode(piece)
-                if "\0" in text:  # it may be a hole, where records were lost
-                    self._failure = DamagedError("the input is not text: it holds a zero byte")
+                if "\0" in text:
+                    run = "\0" * zeros + text
+                    self._zeros = max(self._zeros, HOLE if "\0" * HOLE in run else 1)
+                    zeros = min(HOLE, len(run) - len(run.rstrip("\0")))
                     text = text.replace("\0", "\ufffd")
+                elif text:
+                    zeros = 0
                 end = text.find("\n")
                 size += len(text) if end < 0 else end
                 if size > limits.LINE:

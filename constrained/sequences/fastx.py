@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .. import limits
 from ..errors import LimitError, TruncatedError
-from ..files.text import COMMENT, COMMENTS, MARK, Lines
+from ..files.text import COMMENT, COMMENTS, MARK, SHEET_ERROR, Lines, is_comment
+from . import modifications
 from .record import EMPTY, Dialect, Record, misfit
 
 _CUT = "the file is cut short"
@@ -36,6 +37,7 @@ class _Parser:
     def __init__(self, dialect: Dialect, kind: str) -> None:
         self.dialect, self.kind = dialect, kind
         self.openers = {">", "@"} - set(dialect.alphabet)
+        self.special = _SPECIAL + (modifications.MARKS if dialect.checking and dialect.dna else "")
         self.done: list[Record] = []
         self.number = self.last = 0  # of lines read, and of the last that was part of a record
         self.header = ""
@@ -76,7 +78,7 @@ class _Parser:
         return not self.title
 
     def _plain(self, lines: list[str]) -> tuple[int, Iterable[Record]]:
-        if not (all(lines) and _ordinary(lines)):
+        if not (all(lines) and _ordinary(lines, self.special)):
             return 0, ()
         numbers = itertools.count(self.number + 1)
         return len(lines), _zipped(numbers, itertools.repeat(self.header), lines)
@@ -93,7 +95,7 @@ class _Parser:
             numbers = [self.number + 2 + at for at in starts]
             if not all(lines[at + 1] for at in starts[:-1]):
                 return 0, ()
-        if not (all(sequences) and _ordinary(sequences, _SPECIAL + "123456789")):
+        if not (all(sequences) and _ordinary(sequences, self.special + "123456789")):
             return 0, ()
         return count, _zipped(numbers, map(str.rstrip, titles), sequences)
 
@@ -105,7 +107,7 @@ class _Parser:
         if not (
             "@" in self.openers
             and _all_open("@", titles)
-            and _ordinary(sequences)
+            and _ordinary(sequences, self.special)
             and (pluses.count("+") == len(pluses) or pluses == ["+" + t[1:] for t in titles])
             and list(map(len, sequences)) == list(map(len, qualities))
             and " " not in (scores := "".join(qualities))
@@ -138,6 +140,10 @@ class _Parser:
                     self._close()
                     self.header, self.openers, self.kind = line, set(), "lines"
                     self.preface = False
+                elif self.header or is_comment(line):
+                    self._pass_over("a comment", line)
+                else:
+                    self._take_error(line)
                 continue
             elif first == "+" and self.kind == "FASTQ":
                 self._take_plus(line)
@@ -145,21 +151,48 @@ class _Parser:
                 self._take_letters(line)
             self.last = self.number
 
+    def _pass_over(self, what: str, text: str) -> None:
+        if self.dialect.checking and not self.header and self.dialect.could_hold(text):
+            self.dialect.omit(f"{what} in line {self.number}, which holds {text!r:.40}")
+
+    def _take_error(self, line: str) -> None:
+        """A spreadsheet's error stands for a sequence, or else for a title."""
+        if self.parts or not self.title:
+            self._close()
+            self._open(">")
+        self.fault = f"the line holds the error {SHEET_ERROR.findall(line)[0]}"
+        self.start, self.preface = self.number, False
+        if self.kind == "lines":
+            self._close()
+
+    def _parted(self, line: str) -> str:
+        """The fault of a plain line whose blanks may part sequences, not the groups of one."""
+        sizes = self.dialect.pieces(line) if " " in line and not self.header else []
+        if not self.dialect.checking or len(sizes) < 2 or max(sizes) <= 10:
+            return ""
+        if not line.strip("01 ") or not self.dialect.dna:  # such words do come in long groups
+            self.dialect.omit(f"each of the {len(sizes)} groups in line {self.number} by itself")
+            return ""
+        return f"blanks part {len(sizes)} columns that could hold the sequence: keep one of them"
+
     def _take_letters(self, line: str) -> None:
-        if ";" in line or "#" in line:
-            line = COMMENT.sub("", line)
+        if comment := (";" in line or "#" in line) and COMMENT.search(line):
+            self._pass_over("a comment", comment[0])
+            line = line[: comment.start()]
         if self.preface and not (len(line) > 3 and self.dialect.is_bare(line)):
+            self._pass_over("the preface", line)
             return
         if self.title[:1] == ">" and self.dialect.dna and _RULER.fullmatch(line):
             return
+        fault = "" if self.title else self._parted(line)
         line = "".join(line.split()) if self.header else self.dialect.cleaned(line)
         if not self.title and self.kind == "FASTQ":
             self._open("@")
             self.fault = _UNTITLED
         if not self.title:
-            self.done.append((self.number, self.header, line, "", "" if line else EMPTY))
+            self.done.append((self.number, self.header, line, "", fault if line else EMPTY))
             return
-        if not self.parts:
+        if not (self.parts or self.fault):
             self.start = self.number
         self.parts.append(line)
         self.length += len(line)
@@ -234,7 +267,7 @@ class _Parser:
         return cut
 
 
-def _ordinary(sequences: Sequence[str], special: str = _SPECIAL) -> bool:
+def _ordinary(sequences: Sequence[str], special: str) -> bool:
     joined = "".join(sequences)
     return joined.isascii() and not any(mark in joined for mark in special)
 

@@ -5,14 +5,14 @@ import re
 from typing import NamedTuple
 
 from ..files.archives import is_tar, is_zip
-from ..files.text import COMMENTS, MARK, OPENING, TextDecoder, has_controls
+from ..files.text import COMMENTS, MARK, OPENING, TextDecoder, has_controls, is_comment
 from .record import Dialect
 from .sheet import ROWS, Outline, find_separator, find_table, text_rows
 
 _UNPACK = "Unpack it first."
 _EXPORT = "Save it as FASTA, CSV or xlsx."
 _BASECALL = "Give the FASTQ or BAM files that the basecaller makes of it."
-_NONE = "It holds no sequences."
+NONE = "It holds no sequences."
 # Files that are given by mistake. No opening is so short that raw words have it by chance.
 _FOREIGN = [
     (rb"\xff#constrained ", "a stream", "Decode it by itself."),
@@ -29,14 +29,16 @@ _FOREIGN = [
     (rb"LOCUS {2,}\S+ +\d+ bp", "a GenBank file", _EXPORT),
     (rb"ID   \S+;.* BP\.", "an EMBL file", _EXPORT),
     (rb"%PDF-\d", "a PDF file", _EXPORT),
-    (rb"\x89PNG\r\n", "a PNG image", _NONE),
-    (rb"\xff\xd8\xff...(?:JFIF|Exif)", "a JPEG image", _NONE),
-    (rb"(?:\xef\xbb\xbf)?\s*<(?i:!doctype html|html|\?xml)", "a web page or XML", _NONE),
+    (rb"\x89PNG\r\n", "a PNG image", NONE),
+    (rb"\xff\xd8\xff...(?:JFIF|Exif)", "a JPEG image", NONE),
+    (rb"(?:\xef\xbb\xbf)?\s*<(?i:!doctype html|html|\?xml)", "a web page or XML", NONE),
 ]
 _SAM = re.compile(
-    r"@(?:HD|SQ|RG|PG)\s+[A-Z][A-Za-z]:|@CO\t|\S+\s+\d+\s+\S+\s+\d+\s+\d+\s+(?:\*|\d+[A-Z=]\S*)"
-    r"\s+\S+\s+\d+\s+-?\d+\s+\S+\s"
+    r"@(?:HD|SQ|RG|PG)\s+[A-Z][A-Za-z]:|@CO\t|\S+\s+\d+\s+\S+\s+\d+\s+\d+\s+"
+    r"(?:(?:\d+[MIDNSHP=X]){8}"  # a CIGAR string may go on past all that is looked at
+    r"|(?:\*|\d+[A-Z=]\S*)\s+\S+\s+\d+\s+-?\d+\s+\S+\s)"
 )
+_WORD = re.compile(r"(?i)[ACGTUN]{12}|[01]{32}|sequence")
 
 
 def container(start: bytes) -> str | None:
@@ -69,7 +71,7 @@ def text_kind(opening: str, dialect: Dialect) -> Text:
     sample = list(itertools.islice(numbered, ROWS))
     if any(line.lstrip().startswith(MARK) for _, line in sample[:20]) and MARK in opening:
         return Text("lines", sample[0][1].lstrip()[0] in COMMENTS)
-    lines = [line.strip() for _, line in sample if line.lstrip()[0] not in COMMENTS]
+    lines = [line.strip() for _, line in sample if not is_comment(line.lstrip())]
     if any(_SAM.match(line[:1000] + " ") for line in lines[:3]):
         return Text("SAM", True)
     openers = tuple({">", "@"} - set(dialect.alphabet))
@@ -82,7 +84,7 @@ def text_kind(opening: str, dialect: Dialect) -> Text:
     if separator:
         rows = text_rows(enumerate(everything, 1), separator, dialect)
         if table := find_table(list(itertools.islice(rows, ROWS)), dialect):
-            return Text("sheet", table.headed or table.length >= 32, separator, table)
+            return Text("sheet", table.sure, separator, table)
     if lines and lines[0].startswith(openers):
         return Text(names[lines[0][0]], False)
     words = [dialect.cleaned(line) for line in lines]
@@ -91,11 +93,20 @@ def text_kind(opening: str, dialect: Dialect) -> Text:
     return Text("lines", 2 * sum(map(dialect.is_sequence, words)) > len(words))
 
 
+def is_binary(start: bytes) -> bool:
+    """Control characters show that it is, unless they are a few strays among sequences."""
+    if not has_controls(start):
+        return False
+    text = TextDecoder(start).decode(start[:OPENING])
+    plain = len(re.findall("[ -~\n]", text[:1024]))
+    return not (4 * plain >= 3 * len(text[:1024]) and _WORD.search(text))
+
+
 def holds_sequences(start: bytes) -> bool:
     """Whether the file is plainly one for the reader of sequences, to read or else to name."""
     if container(start) or foreign(start):
         return True
-    if has_controls(start):
+    if is_binary(start):
         return False
     seen = text_kind(TextDecoder(start, keep="\t").decode(start[: 4 * OPENING]), Dialect())
     return seen.kind == "sheet" or (seen.sure and seen.kind != "lines")

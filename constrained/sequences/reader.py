@@ -4,6 +4,7 @@ All that can be read is given first. A file that is cut short or damaged raises 
 that, and after the other files of its folder or archive.
 """
 
+import contextlib
 import itertools
 import os
 import re
@@ -25,8 +26,9 @@ DEPTH = 4  # of archives inside one another
 _PACKED = r"(\.(gz|bgz|bz2|xz|zst))*$"
 # In a folder or an archive: what is never read, what always is, and what is not read as a sheet
 # or as plain lines. The content decides for the rest.
+_HIDDEN = re.compile(r"(^|/)(\.[^./]|~\$|__MACOSX/)")
 _UNWANTED = re.compile(
-    r"(?i)(^|/)(\.[^./]|~\$|__MACOSX/)|(?-i:[_.]I[12](_\d+)?)\.(f\w*[aq]|bam)" + _PACKED + "|"
+    rf"(?i){_HIDDEN.pattern}|(?-i:[_.]I[12](_\d+)?)\.(f\w*[aq]|bam)" + _PACKED + "|"
     r"_fastqc(\.zip$|/)|\.(md5|sha\d*|html?|json|xml|pdf|log|md|c?bcl|bin|cst|part)" + _PACKED
 )
 _WANTED = re.compile(r"(?i)\.(fastq|fq|fasta|fa|fna|sam|bam)" + _PACKED)
@@ -34,6 +36,9 @@ _REPORT = re.compile(
     r"(?i)(^|/)(reports|stats|logs|interop|multiqc_data)/"
     r"|(sample_?sheet|summary|report|stats|metrics|barcodes|md5|checksum)[^/]*$"
 )
+_NAMED = "its name is that of a report. To check it, give it by itself."
+_SHORT = "its sequences are short, and no heading says that they are sequences"
+_OFFICE = "the input is an office document, but not xlsx. Save it as FASTA, CSV or xlsx."
 
 
 class Block(NamedTuple):
@@ -86,6 +91,10 @@ class _Walk:
                 + (f", only {names}" if names else ", which is empty")
             )
 
+    def _omit(self, place: str, why: str) -> None:
+        self.dialect.place = place
+        self.dialect.omit(why)
+
     def entries(self, entries: Iterator[archives.Entry], place: str, depth: int) -> Iterator[Block]:
         if depth > DEPTH:
             raise LimitError(f"archives lie inside one another, past the limit of {DEPTH} deep")
@@ -95,6 +104,8 @@ class _Walk:
             if len(self.passed) <= 5:
                 self.passed.append(inner)  # it is shown only if nothing at all is found
             if _UNWANTED.search(name[-300:]):
+                if _WANTED.search(name) and not _HIDDEN.search(name):
+                    self._omit(inner, "its name is that of index reads")
                 continue
             try:
                 with opener() as file:
@@ -109,7 +120,7 @@ class _Walk:
     def file(self, content: Content, place: str, depth: int) -> Iterator[Block]:
         """A file that has no `place` was named by the caller, so it is never passed over."""
         wanted = not place or bool(_WANTED.search(place))
-        kind = kinds.container(content.start)
+        kind, self.dialect.place = kinds.container(content.start), place
         if kind == "tar":
             yield from self.entries(archives.in_tar(content), place, depth + 1)
         elif kind == "zip":
@@ -119,6 +130,8 @@ class _Walk:
         elif refusal := kinds.foreign(content.start):
             if wanted:
                 raise DamagedError(refusal)
+            if not refusal.endswith(kinds.NONE):
+                self._omit(place, refusal)
         else:
             yield from self._text(content, place, wanted)
 
@@ -134,48 +147,66 @@ class _Walk:
         if archive is None:
             yield from self.entries(archives.in_cut_zip(file), place, depth + 1)
         elif workbook.is_workbook(archive):
-            if not _REPORT.search(place):
+            if _REPORT.search(place):
+                self._omit(place, _NAMED)
+            else:
                 yield from self._workbook(workbook.sheets(archive), place)
         elif not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             yield from self.entries(archives.in_zip(archive), place, depth + 1)
-        elif not place:
-            raise DamagedError(
-                "the input is an office document, but not xlsx. Save it as FASTA, CSV or xlsx."
-            )
+        elif place:
+            self._omit(place, _OFFICE)
+        else:
+            raise DamagedError(_OFFICE)
 
     def _workbook(
         self, sheets: Iterator[tuple[str, Iterator[sheet.Row]]], place: str
     ) -> Iterator[Block]:
+        dialect = self.dialect
         for title, rows in sheets:
+            dialect.place = inner = "/".join(filter(None, [place, title]))
             first = list(itertools.islice(rows, sheet.ROWS))
-            table = sheet.find_table(first, self.dialect)
-            if table and (table.headed or table.length >= 32 or not (place or title)):
-                found = sheet.table_records(itertools.chain(first, rows), table, self.dialect)
-                inner = "/".join(filter(None, [place, title]))
+            table, whole = sheet.find_table(first, dialect), itertools.chain(first, rows)
+            if not table:
+                sheet.pass_over(whole, dialect, "row")
+            elif table.sure or not inner or self._is_wanted(table, place):
+                found = sheet.table_records(whole, table, dialect, "row")
                 yield from self._blocks(inner, "row", batches(found))
+            else:
+                dialect.omit(f"it has {several}" if (several := sheet.rivals(table)) else _SHORT)
         if not (place or self.found):
-            raise DamagedError("no sheet of the workbook has a column of sequences")
+            seen = "".join(f". {what[0].upper()}{what[1:]}" for what in dialect.omissions[:1])
+            raise DamagedError(f"no sheet of the workbook has a column of sequences{seen}")
+
+    def _is_wanted(self, table: sheet.Outline, place: str) -> bool:
+        """Short oligos are no part of a pool, but `check` takes them from a workbook that it was
+        given. Under 6 letters, they may well be words such as Anna."""
+        return self.dialect.checking and not (place or sheet.rivals(table)) and table.length >= 6
 
     def _text(self, content: Content, place: str, wanted: bool) -> Iterator[Block]:
-        if not wanted and has_controls(content.start):
+        if not wanted and kinds.is_binary(content.start):
             return
         lines = Lines(content)
         text = kinds.text_kind(lines.opening, self.dialect)
-        if not (wanted or text.sure):
-            if len(content.start) < 1 << 10:
+        report = text.kind in ("sheet", "lines") and _REPORT.search(place)
+        if not wanted and (report or not text.sure):
+            if not text.sure and len(content.start) < 1 << 10:
                 lines.finish()  # too little was read to tell that it is of no use
+            if text.sure or text.table:
+                self._omit(place, _NAMED if report else _SHORT)
+            else:
+                rows = ((number, [line]) for number, line in lines.numbered())
+                with contextlib.suppress(LimitError):  # of a line, in what is no table
+                    sheet.pass_over(rows, self.dialect, "line")
             return
-        if not wanted and text.kind in ("sheet", "lines") and _REPORT.search(place):
-            return
-        if not text.sure and has_controls(content.start):
+        if not (text.sure or text.table) and has_controls(content.start):
             lines.finish()
         if text.kind == "SAM":
             yield from self._blocks(place, "line", sam.sam(lines, self.dialect))
         elif text.table:
             rows = sheet.text_rows(lines.numbered(), text.separator, self.dialect)
-            found = sheet.table_records(rows, text.table, self.dialect)
+            found = sheet.table_records(rows, text.table, self.dialect, "line")
             yield from self._blocks(place, "line", batches(found))
-            lines.finish()
+            lines.finish(stray_zeros=True)
         else:
             if not (text.sure or self.dialect.checking):
                 self._refuse_prose(lines, text.kind)

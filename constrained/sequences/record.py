@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ..constraints.alphabet import DNA
+from .modifications import unmodified
 
 # The line where the sequence starts or its fault lies; the title, with its > or @; the sequence;
 # the quality, if any; and what is wrong with a bad or empty record. The title of a plain line is
@@ -11,7 +12,9 @@ from ..constraints.alphabet import DNA
 Record = tuple[int, str, str, str, str]
 
 EMPTY = "the record has no sequence"
+OMISSIONS = 20  # that are kept, of all that are counted
 _NUMBER = re.compile(r"(?<!\S)\d[\d,.:)]*(?!\S)")
+_BITS = re.compile("[01]{8,}")
 _ENDS = re.compile(r"^5['\u2019\u2032]-?|-?3['\u2019\u2032]$")
 
 
@@ -19,6 +22,7 @@ class Dialect:
     """How to read: over which alphabet (by default DNA), and whether it is for `check`.
 
     For `check`, no alphabet means DNA or bits, and a flaw that costs no read is still a fault.
+    Whatever could hold a sequence then either gives a record, or is told to `omit`.
     """
 
     def __init__(self, alphabet: str = "", checking: bool = False) -> None:
@@ -27,14 +31,31 @@ class Dialect:
         letters = DNA + "UN" if self.dna else alphabet
         self._letters = dict.fromkeys(map(ord, letters + letters.swapcase()))
         self.bits = checking and not alphabet
+        self.place = ""  # the file or sheet in hand
+        self.omissions: list[str] = []
+        self.omitted = 0
+        free = f"[{re.escape(letters + letters.swapcase())}]"
+        whole = r"|^[ACGTUN]{4,}$|^[ACGTUNRYSWKMBDHV]{8,}$" if self.dna else ""
+        bits = "|[01]{12}" if self.bits else ""
+        self.could_hold = re.compile(rf"{free}{{8}}|\b(?:{free}{{3,}} ){{3}}{whole}{bits}").search
 
-    def cleaned(self, text: str) -> str:
-        """Without blanks. DNA also loses position numbers and the marks of its ends, and U is T."""
+    def omit(self, what: str) -> None:
+        self.omitted += 1
+        if len(self.omissions) < OMISSIONS:
+            self.omissions.append(f"{self.place}: {what}" if self.place else what)
+
+    def cleaned(self, text: str, ordered: bool = False) -> str:
+        """Without blanks. DNA also loses position numbers and the marks of its ends, and U is T.
+
+        What may be `ordered` from a vendor, as all may that is checked, loses its modifications.
+        """
         if not self.dna:
             return "".join(text.split())
         if not text.isalpha():
             bare = _NUMBER.sub("", text)
             text = _ENDS.sub("", "".join((bare if bare.strip() else text).split()))
+        if (ordered or self.checking) and not (text.isalpha() and text.isupper()):
+            text = unmodified(text)
         return text.replace("U", "T").replace("u", "t")
 
     def share(self, text: str) -> float:
@@ -44,6 +65,11 @@ class Dialect:
     def is_sequence(self, text: str) -> bool:
         """Whether cleaned text is a sequence rather than a name. A long one may have errors."""
         return len(text) >= 4 and self.share(text) >= (1 if len(text) < 12 else 0.75)
+
+    def pieces(self, line: str, blank: str | None = None) -> list[int]:
+        """The lengths of the sequences that blanks part, in a line that is read as one word."""
+        words = (self.cleaned(piece) for piece in line.split(blank))
+        return [len(w) for w in words if self.is_sequence(w) or (self.bits and _BITS.fullmatch(w))]
 
     def is_bare(self, line: str) -> bool:
         """Whether a line is a sequence with nothing beside it, as under a title."""

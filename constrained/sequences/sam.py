@@ -17,6 +17,10 @@ from .record import EMPTY, Dialect, Record, batches, misfit
 
 REVERSED, REPEATED = 0x10, 0x900  # flags; a repeat is a secondary or a supplementary alignment
 BAM_RECORD = 2 * limits.LINE  # bytes in a record, or in the header
+SAME = (
+    "the read has = where its bases match a reference, so they are not in the file. Give the reads "
+    "as they were before alignment, or before samtools calmd -e."
+)
 _PHRED = bytes(33 + min(score, 93) for score in range(256))
 _COMPLEMENT = str.maketrans("ACGTRYKMBVDHacgtrykmbvdh", "TGCAYRMKVBHDtgcayrmkvbhd")
 
@@ -25,7 +29,9 @@ def _record(number: int, name: str, flags: int, sequence: str, quality: str) -> 
     if flags & REVERSED:
         sequence, quality = sequence.translate(_COMPLEMENT)[::-1], quality[::-1]
     fault = "" if sequence else EMPTY
-    if quality and len(quality) != len(sequence):
+    if "=" in sequence:
+        fault = SAME
+    elif quality and len(quality) != len(sequence):
         fault = misfit(len(quality), len(sequence))
     elif not quality.isascii():
         fault = "the quality has a character outside ! to ~"

@@ -1,8 +1,7 @@
 """Named sequences as FASTA, or as an order sheet. The same input gives the same bytes."""
 
 import contextlib
-import csv
-import io
+import re
 from collections.abc import Iterable, Sequence
 from typing import IO, Any
 
@@ -14,6 +13,12 @@ from .suffixes import FORMATS
 HEADER = ("name", "sequence")
 ROWS, CELL = (1 << 20) - 1, (1 << 15) - 1  # what a workbook holds: below its header, and in a cell
 FORMULA = ("=", "+", "-", "@")  # a spreadsheet runs a cell that opens with one of these
+# The separator, and which names are quoted. A spreadsheet may split at another separator than ours,
+# and so find a formula in the tail of a name.
+_TEXT = {
+    "csv": (",", re.compile('[",;]').search),
+    "tsv": ("\t", re.compile('"|[,;] *[-=+@]').search),
+}
 
 # The names, the text that follows each name in a FASTA title, and the sequences.
 Batch = tuple[Sequence[str], str, Sequence[str]]
@@ -66,11 +71,12 @@ def _as_text(name: str) -> str:
 
 
 def _rows(output: Writable, format: str, rows: Iterable[tuple[str, str]]) -> None:
-    text = io.StringIO()
-    csv.writer(text, delimiter="," if format == "csv" else "\t", lineterminator="\n").writerows(
-        rows
-    )
-    write_all(output, text.getvalue().encode())
+    separator, quoted = _TEXT[format]
+
+    def cell(text: str) -> str:
+        return '"' + text.replace('"', '""') + '"' if quoted(text) else text
+
+    write_all(output, "".join([f"{cell(a)}{separator}{b}\n" for a, b in rows]).encode())
 
 
 def _workbook(output: Writable, batches: Iterable[Batch]) -> None:

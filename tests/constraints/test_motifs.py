@@ -10,6 +10,8 @@ import pytest
 import constrained
 from constrained import ParameterError
 from constrained.constraints.motifs import avoiding
+from constrained.constraints.spec import parse
+from constrained_plugins._enzymes import SITES
 
 from ..helpers import DNA, SAVED, noise
 
@@ -41,8 +43,29 @@ def test_lists(tmp_path, data):
     assert spec_of(tmp_path, data) == WANTED
 
 
+@pytest.mark.parametrize(
+    "data",
+    [
+        "G^AATTC\nGGTCTCN^A\n",
+        "G^AATT_C, GGTCTCNA(1/5)",
+        "5'-G\u2193AATTC-3'\n(8/13)GGTCTCNA(12/7)",
+        ">a\nG'AATTC\n>b\n5'...GGTCTCNA^...3'\n",
+    ],
+)
+def test_cut_marks(tmp_path, data):
+    assert spec_of(tmp_path, data.encode()) == WANTED
+
+
+def test_no_site_of_an_enzyme_is_taken_for_a_name(tmp_path):
+    motifs = [*SITES.values(), "AAA", "WWWWWW", "GCCnnnnnGGC"]
+    for separator in ",\n":
+        spec = spec_of(tmp_path, separator.join(motifs).encode())
+        assert spec == f"avoid({', '.join(motifs).upper()})"
+
+
 def test_motifs_of_other_letters_keep_their_zeros(tmp_path):
     assert spec_of(tmp_path, b"0010\n111\n") == "avoid(0010, 111)"
+    assert parse(spec_of(tmp_path, b"A_A\n")).motifs == ("A_A",)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +78,17 @@ def test_motifs_of_other_letters_keep_their_zeros(tmp_path):
         (b"GAATTC\n>a\nGGATCC\n", "line 1 comes before the first title"),
         (b">a\n>b\nGGATCC\n", "line 1 has no sequence"),
         (b"GAATTC\n\0\0\0", "not text"),
+        (b"Bam,GGATCC\nSma,CCCGGG\n", "line 1: 'Bam' could be a name"),
+        (b"GGATCC\tBAM\nCCCGGG\tSMA\n", "line 1: 'BAM' could be a name"),
+        (b"ava;cycgrg\n", "line 1: 'ava' could be a name"),
+        (b"Aat,GACGTC\n", "line 1: 'Aat' could be a name"),
+        (b"BAMH,GGATCC\n", "line 1: 'BAMH' could be a name"),
+        (b"DNA\nGAATTC\n", "line 1: 'DNA' could be a name"),
+        (b"GAATTC\nBan\nGGYRCC\n", "line 2: 'Ban' could be a name"),
+        (b"EcoRI,GAATTC,NEB,R0101,37\n", "line 1: 'EcoRI' is not a motif"),
+        (b"GAATTC\n#N/A\n", "line 2: '#N/A' is a spreadsheet's error"),
+        (b"CCA/TGG\n", "a cut, a choice of bases or two motifs"),
+        (b"PK\3\4" + bytes(99), "a workbook or a zip"),
         (gzip.compress(b"GAATTC\n" * 999)[:-9], "motifs: .*"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import warnings
 import zipfile
 
 import constrained
@@ -21,7 +22,8 @@ def sequences(data):
     with contextlib.suppress(constrained.Error):
         for line, _, sequence, quality, fault in records(io.BytesIO(data)):
             assert line > 0 and (fault or (sequence and len(quality) in (0, len(sequence))))
-    with contextlib.suppress(constrained.Error):
+    with contextlib.suppress(constrained.Error), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "not checked")
         pool.survey(made.Pipe(data, 99), "runs(3)" if len(data) % 2 else None)
 
 
@@ -43,6 +45,7 @@ SEEDS = {
         b"Dear lab\n>a\n  1 ACGU ACGT 9\n@b\nAC\nGT\n+b\n@I\nII\n",
         made.csv(FEW),
         b'Order\n\nid;"Sequence";note\n1;"ACGT\nACGTACGT";x\nTotal;;3\n',
+        b"id,seq,all\n,5'-3',nt\n#N/A,/5Phos/A*C+GrT/iMe-dC/ACGT,=B2&B3\nb,#REF!,\x1b[0m\0\n",
         b"a1 ACGTACGTAC ACGT\nb2 ACGTACGTACGTAA\n",
         made.sam([("r", 16, "ACGT", "IIII")]),
         made.bam([("r", 16, "ACGTN", "IIIII"), *made.unaligned(FEW)]),

@@ -63,7 +63,7 @@ def bam(alignments):
     for name, flags, read, quality in alignments:
         place, cigar = (-1, b"") if flags & 4 else (0, struct.pack("<I", len(read) << 4))
         fixed = place, place, len(name) + 1, 0, 4680, len(cigar) // 4, flags, len(read), -1, -1, 0
-        nibbles = read.translate(str.maketrans("ACGTN", "1248f")) + "0" * (len(read) % 2)
+        nibbles = read.translate(str.maketrans("=ACGTN", "01248f")) + "0" * (len(read) % 2)
         scores = bytes(ord(c) - 33 for c in quality) or b"\xff" * len(read)
         body = struct.pack("<iiBBHHHiiii", *fixed) + name.encode() + b"\0" + cigar
         body += bytes.fromhex(nibbles) + scores

@@ -1,6 +1,8 @@
 import bz2
+import contextlib
 import gzip
 import io
+import itertools
 import lzma
 import struct
 import sys
@@ -144,3 +146,23 @@ def test_zstd_names_its_extra(monkeypatch):
         monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(MissingExtraError, match="`lab`"):
         content(blob)
+
+
+@pytest.mark.parametrize("stall", [TimeoutError, BlockingIOError])
+@pytest.mark.parametrize("name", COMPRESS)
+def test_reading_goes_on_after_a_stall(name, stall):
+    data = fastq(strands(99))
+    pipe, calls = Pipe(COMPRESS[name](data) * 2 + b"and junk" * 9, 9), itertools.count()
+    stalling = False
+
+    class Port:
+        def read(self, size):
+            if stalling and next(calls) % 2:
+                raise stall
+            return pipe.read(size)
+
+    content, pieces, stalling = opened(Port(), 16), [], True
+    while pieces[-1:] != [b""]:
+        with contextlib.suppress(stall):
+            pieces.append(content.read(999))
+    assert b"".join(pieces) == data * 2 and next(calls) > 99

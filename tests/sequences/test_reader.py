@@ -36,6 +36,22 @@ from .made import (
     zipped,
 )
 
+
+def split(files, mark):
+    (output := io.BytesIO()).write(mark)
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return output.getvalue()
+
+
+def label():
+    """As GNU tar -V writes it: a name, a time and a checksum, and no other field."""
+    header = bytearray(b"run 7".ljust(136, b"\0") + b"14500000000\0" + b" " * 8 + b"V")
+    header[148:155] = b"%06o\0" % sum(header)
+    return bytes(header.ljust(512, b"\0"))
+
+
 WRAPPERS = COMPRESS | {
     "none": lambda data: data,
     "tar": lambda data: tar({"run/reads": data}),
@@ -43,6 +59,9 @@ WRAPPERS = COMPRESS | {
     "zip": lambda data: zipped({"run/reads": data}),
     "zip by bzip2": lambda data: zipped({"reads": data}, zipfile.ZIP_BZIP2),
     "zip by lzma": lambda data: zipped({"reads": data}, zipfile.ZIP_LZMA),
+    "zip marked as split": lambda data: split({"reads": data}, b"PK\7\x08"),
+    "zip that was not split after all": lambda data: split({"reads": data}, b"PK00"),
+    "tar with a label": lambda data: label() + tar({"reads": data}, tarfile.GNU_FORMAT),
     "nested": lambda data: gzip.compress(tar({"a.zip": zipped({"b.gz": gzip.compress(data)})})),
 }
 OTHER = "ACGT" * 15
@@ -187,6 +206,11 @@ def test_the_size_that_a_zip_claims_is_not_trusted(monkeypatch):
     monkeypatch.setattr(limits, "LINE", 99_999)
     with pytest.raises(LimitError):
         read(bytes(blob))
+
+
+def test_the_first_piece_of_a_split_zip():
+    blob = split({"a.fq": fastq([A]), "b.fq": fastq([B])}, b"PK\7\x08")
+    assert before(blob[:-30], TruncatedError, "marked as split: join") == [A, B]
 
 
 def test_a_zip_that_is_cut_damaged_or_locked():

@@ -4,6 +4,8 @@ import sys
 import pytest
 
 from constrained import DamagedError, LimitError, MissingExtraError, TruncatedError
+from constrained.sequences.kinds import holds_sequences
+from constrained.sequences.sam import SAME
 
 from .made import READS, A, Pipe, bam, before, bgzip, needs_pysam, read, sam, sequences, unaligned
 
@@ -44,6 +46,18 @@ def test_bad_sam_lines():
         (5, ""),
         (6, "a SAM line has 11"),
     ]
+
+
+@pytest.mark.parametrize("steps", [300, 100_000])
+def test_long_cigar_strings_and_no_header(steps):
+    line = f"r\t16\tref\t1\t60\t{'1M1D' * steps}\t*\t0\t0\t{'A' * steps}\t*\n".encode()
+    assert sequences(line * 2) == ["T" * steps] * 2
+    assert holds_sequences(line[:1024])
+
+
+@pytest.mark.parametrize("make", [sam, pytest.param(lambda x: bgzip(bam(x)), marks=needs_pysam)])
+def test_bases_that_only_the_reference_has(make):
+    assert [record[4] for record in read(make([("a", 0, "==A=", "IIII")]))] == [SAME]
 
 
 def test_a_quality_that_is_not_ascii():

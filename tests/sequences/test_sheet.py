@@ -6,8 +6,24 @@ import pytest
 
 from constrained import DamagedError, LimitError, MissingExtraError, limits
 from constrained.sequences import workbook
+from constrained.sequences.kinds import holds_sequences
 
-from .made import READS, A, B, C, csv, order, read, sequences, source, strands, xlsx, zipped
+from .made import (
+    READS,
+    A,
+    B,
+    C,
+    Pipe,
+    before,
+    csv,
+    order,
+    read,
+    sequences,
+    source,
+    strands,
+    xlsx,
+    zipped,
+)
 
 PRIMER = "ACACGACGCTCTTCCGATCT"
 SHEETS = {
@@ -29,6 +45,11 @@ SHEETS = {
         ("c", C, "3"),
         ("Total", "", "6"),
     ],
+    "units": [("name", "sequence", "yield"), ("", "5' to 3'", "ODs"), *order([A, B, C])[1:]],
+    "named units": [("id", "oligo", "scale"), ("text", "5'->3'", "\xb5M"), *order([A, B, C])[1:]],
+    "errors as names": [("name", "sequence"), ("#N/A", A), ("#REF!", B), ("#NV", C)],
+    "errors as names, and no header": [("#N/A", A), ("#REF!", B), ("#N/A", C)],
+    "modified": [("a", f"/5Phos/{A}"), ("b", f"{B[0]}*{B[1:]}/3Bio/"), ("c", f"[FAM]{C}[BHQ1]")],
     "an empty first column": [("", "name", "sequence"), ("", "a", A), ("", "b", B), ("", "c", C)],
     "primers beside": [("id", "forward", "oligo"), *(("tag", PRIMER, x) for x in (A, B, C))],
     "primers above": [("Primer", PRIMER), ("name", "sequence"), ("a", A), ("b", B), ("c", C)],
@@ -130,6 +151,39 @@ def test_words_with_errors_are_no_sheet():
     assert sequences(f"{A} ; a note\n;{B}\n{C}\n") == [A, C]
 
 
+@pytest.mark.parametrize("note", ["\x1b[1;32mok\x1b(B\x1b[m", "a\0b", "ok\0\0\0", "\7", "\x1b]0"])
+def test_control_characters_in_a_note(note):
+    sheet = text([("name", "oligo", "note"), *(("r", x, note) for x in READS)]).encode()
+    assert sequences(sheet) == sequences(zipped({"order": sheet})) == READS
+    assert holds_sequences(sheet)
+
+
+@pytest.mark.parametrize("step", [7, 9999])
+def test_a_hole_in_a_sheet(step):
+    sheet = text((f"r{k}", x, "a note") for k, x in enumerate(READS * 9)).encode()
+    start, stop = sheet.index(b"note", 2000), sheet.index(b"note", 2600)
+    assert before(
+        Pipe(sheet[:start] + bytes(stop - start) + sheet[stop:], step), DamagedError, "zero"
+    )
+
+
+@pytest.mark.parametrize(
+    "written, bases",
+    [
+        ("/5Phos/A*C*G*TACGT/3Bio/", "ACGTACGT"),
+        ("/56-FAM/ACGT/ZEN/ACGT/3IABkFQ/", "ACGTACGT"),
+        ("GAATT/iMe-dC/A/ideoxyU/A/iBiodT/A/iSp18/A/3ddC/", "GAATTCATATAAC"),
+        ("/52MOErA/*/i2MOErC/*G*T*/32MOErT/", "ACGTT"),
+        ("+A+CGTrArUmG*mC", "ACGTATGC"),
+        ("ACGTACGT/ideoxyI/ACGT/iNew/ACGT", "ACGTACGTIACGT?ACGT"),
+        ("[ACGT]ACGTACGTACGT[A/G]", "[ACGT]ACGTACGTACGT[A/G]"),
+        ("acgtracgtmacgt", "acgtracgtmacgt"),
+    ],
+)
+def test_a_vendors_codes(written, bases):
+    assert sequences(f"name,sequence\na,{written}\n") == [bases]
+
+
 def test_a_long_sheet():
     reads = strands(2000)
     assert sequences(csv(reads)) == reads
@@ -151,6 +205,39 @@ def test_a_workbook_that_understates_its_size():
     assert sequences(edited(lambda xml: re.sub(b'ref="A1:B7"', b'ref="A1:A2"', xml))) == READS
 
 
+def test_strict_ooxml():
+    with zipfile.ZipFile(source(xlsx(order()))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    usual = rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    strict = {name: re.sub(usual, rb"purl.oclc.org/ooxml/\1/", xml) for name, xml in parts.items()}
+    assert strict != parts and sequences(zipped(strict)) == READS
+
+
+def test_what_holds_no_cell_is_no_long_row(monkeypatch):
+    monkeypatch.setattr(limits, "LINE", 99_999)
+    empty = b"".join(b'<row r="%d" ht="15"/>' % number for number in range(8, 20_000))
+    links = b"<hyperlinks>" + b'<hyperlink ref="A1"/>' * 20_000 + b"</hyperlinks>"
+    for blob in (
+        edited(lambda xml: xml.replace(b"</sheetData>", empty + b"</sheetData>" + links)),
+        edited(lambda _: b'<c r="A1"/>' * 50_000, "xl/calcChain.xml"),
+    ):
+        assert sequences(blob) == READS
+
+
+def test_the_forms_of_a_cell():
+    rows = (
+        f'<row><c t="inlineStr"><is><r><t>{A[:9]}</t></r><r><t>{A[9:]}_x000D_</t></r>'
+        "<rPh><t>AAAA</t></rPh></is></c></row>"
+        f'<row><c t="str"><f>X1&amp;Y1</f><v>{B}</v></c></row>'
+        '<row><c t="s"><v>1</v></c></row>'
+    )
+    sheet = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+    shared = f"<sst><si><t/></si><si><t>{C}</t></si></sst>"
+    with zipfile.ZipFile(source(edited(lambda _: sheet))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert sequences(zipped(parts | {"xl/sharedStrings.xml": shared})) == [A, B, C]
+
+
 def test_a_damaged_workbook():
     for blob in (
         edited(lambda xml: xml[:-200]),
@@ -169,6 +256,10 @@ def test_limits_hold_in_a_workbook(monkeypatch):
         (edited(lambda xml: xml.replace(b"</row>", b" " * 300_000 + b"</row>", 1)), "99,999"),
         (edited(lambda _: b"<si></si>" * 30_000, "xl/sharedStrings.xml"), "199,999"),
         (edited(lambda xml: xml.replace(b'<row r="7"', b'<row r="999999999"')), "999 rows"),
+        (
+            edited(lambda xml: xml.replace(b"<sheetData>", b"<sheetData>" + b"<a><row/>" * 99)),
+            "deep",
+        ),
     ]:
         with pytest.raises(LimitError, match=limit):
             read(blob)

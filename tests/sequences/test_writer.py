@@ -44,6 +44,16 @@ def test_a_name_is_never_a_formula():
     assert sheet["A2"].quotePrefix and sheet["B1"].value == "sequence"
 
 
+@pytest.mark.parametrize("format", ["csv", "tsv"])
+@pytest.mark.parametrize("name", ["a;=1+1", "a,@b", 'a";=1', "a; -1"])
+def test_no_separator_finds_a_formula_in_a_name(format, name):
+    text = written(format, [name], [A]).decode()
+    for separator in ",;\t":
+        cells = next(csv.reader(text.splitlines()[1:], delimiter=separator))
+        assert cells[0].startswith(name)
+    assert read(text)[0][1:3] == (f">{name}", A)
+
+
 def test_a_workbook_is_the_same_at_any_time(monkeypatch):
     first = written("xlsx")
     monkeypatch.setattr(time, "localtime", lambda *_: time.gmtime(2e9))
