@@ -1,5 +1,10 @@
 """Rank, as docs/codewords.md defines it, in plain Python."""
 
+from xxhash import xxh3_64_intdigest
+
+from .coder import Uncodable, to_digits, to_number
+from .codes import Code, whiten
+
 
 class Ranks:
     """The words of an automaton in order. `step` gives None for a dead end."""
@@ -14,7 +19,6 @@ class Ranks:
             for state in layers[at]:
                 self.ways[at][state] = sum(self.after(at, state, s) for s in range(q))
         self.count = self.ways[0][start]
-        self.bits = self.count.bit_length() - 1
 
     @property
     def cost(self):
@@ -48,11 +52,36 @@ class Ranks:
             state = self.step(state, symbol)
         return word
 
+
+class Rank(Code):
+    """It counts on the true tests, each of which is a machine here. Limits are not modelled."""
+
+    def __init__(self, parts, n, alphabet):
+        super().__init__(parts, n, alphabet)
+
+        def step(states, symbol):
+            after = tuple(m.step(s, symbol) for m, s in zip(self.tests, states, strict=True))
+            return None if None in after else after
+
+        def accept(states):
+            return all(m.accepts(s) for m, s in zip(self.tests, states, strict=True))
+
+        self.ranks = Ranks(tuple(m.start for m in self.tests), step, accept, n, self.q)
+        self.length, self.radix = self.ranks.count.bit_length() - 1, 2
+
     def encode(self, message):
-        return self.word(int("".join(map(str, message)), 2))
+        return self.ranks.word(to_number(message, 2))
 
     def decode(self, word):
-        index = self.index(word)
-        if index is None or index >= 2**self.bits:
-            return None
-        return [int(bit) for bit in f"{index:0{self.bits}b}"]
+        index = self.ranks.index(word)
+        if index is None or index >= 2**self.length:
+            raise Uncodable
+        return to_digits(index, 2, self.length)
+
+    def fingerprint(self):
+        m = self.length
+        data = b"".join(number.to_bytes(8, "little") for number in (self.n, self.q, m, 2))
+        data += self.ranks.count.to_bytes(m // 8 + 1, "little")
+        bits = [byte % 2 for byte in whiten(bytes(16 * m), 1)[::2]]
+        data += b"".join(bytes(self.encode(bits[i : i + m])) for i in range(0, 8 * m, m))
+        return xxh3_64_intdigest(data) % 2**32
