@@ -11,24 +11,14 @@ import numpy as np
 
 from constrained.bits.machine cimport *
 
+include "field.pxi"
+
 cdef enum:
     LEVELS = 16  # a block has up to 2^16 rows
-    LARGEST = 1 << 17
 
-cdef struct Tables:
-    i64 order  # of the multiplicative group
-    u32 log[LARGEST]
-    u32 exp[2 * LARGEST]
+cdef struct Basis:
     u32 vanishing[LEVELS][LEVELS]  # s[i] at 2^j
     u32 slope[LEVELS]  # the logarithm of the derivative of s[i], which is a constant
-
-
-cdef inline u32 times(const Tables *f, u32 a, u32 b) noexcept nogil:
-    return f.exp[f.log[a] + f.log[b]] if a and b else 0
-
-
-cdef inline u32 over(const Tables *f, u32 a, u32 b) noexcept nogil:
-    return f.exp[f.log[a] + f.order - f.log[b]] if a else 0
 
 
 cdef inline void add(u32 *target, const u32 *source, Py_ssize_t count) noexcept nogil:
@@ -37,26 +27,9 @@ cdef inline void add(u32 *target, const u32 *source, Py_ssize_t count) noexcept 
         target[i] ^= source[i]
 
 
-cdef void add_times(
-    const Tables *f, u32 *target, const u32 *source, Py_ssize_t count, u32 factor
-) noexcept nogil:
-    cdef const u32 *products = f.exp + f.log[factor]
-    cdef Py_ssize_t i
-    for i in range(count if factor else 0):
-        if source[i]:
-            target[i] ^= products[f.log[source[i]]]
-
-
-cdef void multiply(const Tables *f, u32 *row, Py_ssize_t count, i64 log) noexcept nogil:
-    cdef const u32 *products = f.exp + (log % f.order + f.order) % f.order
-    cdef Py_ssize_t i
-    for i in range(count):
-        row[i] = products[f.log[row[i]]] if row[i] else 0
-
-
 cdef void transform(
-    const Tables *f, u32 *rows, Py_ssize_t width, int level, Py_ssize_t start, Py_ssize_t stop,
-    bint inverse,
+    const Tables *f, const Basis *s, u32 *rows, Py_ssize_t width, int level, Py_ssize_t start,
+    Py_ssize_t stop, bint inverse,
 ) noexcept nogil:
     """Coefficients to values on 2^level rows from `start`, or back. Values from `stop` on are
     not wanted, or going back, are zeros."""
@@ -68,37 +41,39 @@ cdef void transform(
     cdef u32 skew = 0
     cdef u64 bits = start
     while bits:
-        skew ^= f.vanishing[level][lowest_bit(bits)]
+        skew ^= s.vanishing[level][lowest_bit(bits)]
         bits &= bits - 1
     if not inverse:
         add_times(f, low, low + count, count, skew)
         add(low + count, low, count)
-    transform(f, rows, width, level, start, stop, inverse)
-    transform(f, rows, width, level, start + half, stop, inverse)
+    transform(f, s, rows, width, level, start, stop, inverse)
+    transform(f, s, rows, width, level, start + half, stop, inverse)
     if inverse:
         add(low + count, low, count)
         add_times(f, low, low + count, count, skew)
 
 
-cdef void differentiate(const Tables *f, u32 *rows, Py_ssize_t width, int levels) noexcept nogil:
+cdef void differentiate(
+    const Tables *f, const Basis *s, u32 *rows, Py_ssize_t width, int levels
+) noexcept nogil:
     """Scaled by the slopes of its factors, a basis polynomial's derivative is a plain sum."""
     cdef Py_ssize_t size = <Py_ssize_t>1 << levels, row
     cdef u64 bits
     for row in range(size):
-        multiply(f, rows + row * width, width, slopes(f, row))
+        multiply(f, rows + row * width, width, slopes(s, row))
     for row in range(size):
         memset(rows + row * width, 0, 4 * width)
         bits = ~row & size - 1
         while bits:
             add(rows + row * width, rows + (row + (1 << lowest_bit(bits))) * width, width)
             bits &= bits - 1
-        multiply(f, rows + row * width, width, -slopes(f, row))
+        multiply(f, rows + row * width, width, -slopes(s, row))
 
 
-cdef inline i64 slopes(const Tables *f, u64 row) noexcept nogil:
+cdef inline i64 slopes(const Basis *s, u64 row) noexcept nogil:
     cdef i64 total = 0
     while row:
-        total += f.slope[lowest_bit(row)]
+        total += s.slope[lowest_bit(row)]
         row &= row - 1
     return total
 
@@ -149,26 +124,24 @@ cdef class Field:
     """The polynomials over GF(2) modulo a primitive one, of degree 16 or 17."""
 
     cdef Tables tables
+    cdef Basis basis
+    cdef object memory
 
     def __cinit__(self, u32 modulus):
-        require(1 << LEVELS < modulus < 2 * LARGEST)
-        cdef Tables *f = &self.tables
-        cdef u32 size = LARGEST if modulus > LARGEST else LARGEST // 2
-        cdef u32 value = 1, slope = 1, unit, i, j
+        require(modulus > 1 << LEVELS)
+        self.memory = tabulate(&self.tables, modulus)
+        cdef const Tables *f = &self.tables
+        cdef Basis *s = &self.basis
+        cdef u32 slope = 1, unit, i, j
         cdef u32 at[LEVELS]
-        f.order = size - 1
-        for i in range(size - 1):
-            f.exp[i] = f.exp[i + size - 1] = value
-            f.log[value] = i
-            value = value << 1 ^ (modulus if 2 * value >= size else 0)
         for j in range(LEVELS):
             at[j] = 1 << j
         for i in range(LEVELS):
             unit = at[i]
-            f.slope[i] = f.log[over(f, slope, unit)]
+            s.slope[i] = f.log[over(f, slope, unit)]
             slope = times(f, slope, unit)
             for j in range(LEVELS):
-                f.vanishing[i][j] = over(f, at[j], unit)
+                s.vanishing[i][j] = over(f, at[j], unit)
                 at[j] = times(f, at[j], at[j] ^ unit)
 
     cdef locator(self, numbers, given, Py_ssize_t count):
@@ -198,15 +171,16 @@ cdef class Field:
         cdef Py_ssize_t width = given.shape[1], end = numbers.max() + 1, i
         cdef int levels = lowest_bit(logs.shape[0])
         cdef const Tables *f = &self.tables
+        cdef const Basis *s = &self.basis
         result = np.zeros((logs.shape[0], width), np.uint32)
         result[numbers] = given
         cdef u32[:, ::1] rows = result
         with nogil:  # times the locator, the missing rows are 0, and the derivative gives them back
             for i in range(end):
                 multiply(f, &rows[i, 0], width, logs[i])
-            transform(f, &rows[0, 0], width, levels, 0, end, True)
-            differentiate(f, &rows[0, 0], width, levels)
-            transform(f, &rows[0, 0], width, levels, 0, count, False)
+            transform(f, s, &rows[0, 0], width, levels, 0, end, True)
+            differentiate(f, s, &rows[0, 0], width, levels)
+            transform(f, s, &rows[0, 0], width, levels, 0, count, False)
             for i in range(count):
                 multiply(f, &rows[i, 0], width, -logs[i])
         result[numbers] = given

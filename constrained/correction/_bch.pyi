@@ -1,0 +1,9 @@
+from ..bits.arrays import Numbers, Packed
+
+class BCH:
+    m: int
+    t: int
+    size: int
+    def __init__(self, m: int, t: int) -> None: ...
+    def parity(self, data: Packed, blocks: int) -> Packed: ...
+    def correct(self, data: Packed, parity: Packed, blocks: int) -> Numbers: ...
