@@ -21,6 +21,11 @@ class Workers:
         """None or 0 threads means one a core. With an executor, it is how many jobs run at once."""
         if executor is not None and not hasattr(executor, "submit"):
             raise ParameterError(f"expected a concurrent.futures.Executor, not {executor!r}")
+        if any(kind.__name__ == "InterpreterPoolExecutor" for kind in type(executor).__mro__):
+            raise ParameterError(
+                "an InterpreterPoolExecutor cannot serve, since NumPy does not load in a second "
+                "interpreter. Use threads=, or a ProcessPoolExecutor for a test written in Python."
+            )
         self.asked: dict[str, Any] = {"threads": threads, "executor": executor}
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         cores = cores or 1

@@ -1,3 +1,4 @@
+import concurrent.futures
 import os
 from concurrent.futures import Future
 
@@ -7,7 +8,7 @@ import constrained
 from constrained import Decoder, Encoder
 from constrained.files.workers import Workers
 
-from ..helpers import codec
+from ..helpers import DNA, codec
 
 
 class Lazy:
@@ -63,3 +64,15 @@ def test_a_slow_test_gets_small_chunks():
     code = constrained.Codec(constrained.Predicate(lambda word: word[0] == "0"), 64)
     blob = constrained.encode(bytes(3000), code, executor=(executor := Lazy()), threads=9)
     assert executor.peak == 4 and constrained.decode(blob) == bytes(3000)
+
+
+@pytest.mark.parametrize("format", ["packed", "fasta"])
+def test_an_executor_of_interpreters_is_refused_at_the_start(format):
+    name, code = "InterpreterPoolExecutor", codec(DNA, 100)
+    stand_in = type(name, (concurrent.futures.ThreadPoolExecutor,), {})  # before Python 3.14
+    blob = constrained.encode(b"data", code, format=format)
+    with getattr(concurrent.futures, name, stand_in)() as executor:
+        with pytest.raises(constrained.ParameterError, match="NumPy does not load"):
+            constrained.encode(b"data", code, format=format, executor=executor)
+        with pytest.raises(constrained.ParameterError, match="NumPy does not load"):
+            constrained.decode(blob, executor=executor)
