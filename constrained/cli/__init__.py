@@ -6,11 +6,13 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
-from ..errors import Error, InfeasibleError, ParameterError
+from ..errors import Error, InfeasibleError, ParameterError, brief
 from . import check, decode, encode, info, listing, trace
-from .terminal import say
+from .terminal import escaped, say
 
 COMMANDS = {
     "encode": encode,
@@ -37,9 +39,14 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(escaped(brief(message)))
+
+
 def _parser() -> argparse.ArgumentParser:
     plain = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser("constrained", description=DESCRIPTION, formatter_class=plain)
+    parser = _Parser("constrained", description=DESCRIPTION, formatter_class=plain)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     parser.add_argument("--debug", action="store_true", help="show a traceback on an error")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
@@ -65,7 +72,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _prepare_process()
     try:
-        status: int = options.run(options)
+        with warnings.catch_warnings():  # they bear on the result, so nothing may hide them
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_: say(f"constrained: warning: {message}")
+            status: int = options.run(options)
         sys.stdout.flush()
         return status
     except (KeyboardInterrupt, Error, OSError, MemoryError) as error:
@@ -77,7 +87,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _prepare_process() -> None:
     gc.freeze()  # searching the imported modules for cycles is a sixth of a short run
     atexit.register(gc.freeze)
-    for name in "SIGTERM", "SIGHUP":  # end as an exception would, so that no draft is left behind
+    # End as an exception would, so that no draft is left behind and no device is left raw.
+    for name in "SIGTERM", "SIGHUP", "SIGQUIT":
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, lambda number, _: sys.exit(128 + number))
     # A stream may be closed. Messages to it can go, but a result must fail to be written.

@@ -13,6 +13,7 @@ from typing import IO
 
 from ..codec.codec import Codec, core_of
 from ..errors import ParameterError
+from ..files.device import untranslated
 from ..files.input import PIECE, read_pieces
 from ..files.workers import Workers
 from ..stream.encoder import Encoding
@@ -80,7 +81,9 @@ def _stream(
     encoding = Encoding(codec, format, options.raw, options.chunk_size, options.bit_order, workers)
     with (
         watched(options.input, options.quiet) as file,
-        Writer(output, encoding, options.live) as sink,
+        output as sent,
+        untranslated(sent) if format == "packed" else contextlib.nullcontext(),
+        Writer(contextlib.nullcontext(sent), encoding, options.live) as sink,
     ):
         for piece in read_pieces(file, step):
             sink.write(piece)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from ..errors import ParameterError
+from ..files.device import is_own_terminal
 from ..files.input import reading, seekable
 from ..files.output import writing
 from ..stream.bitorder import BIT_ORDERS
@@ -45,7 +46,7 @@ def add_link(parser: argparse.ArgumentParser, live: str) -> None:
 
 
 def source(name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
-    if name == "-" and (not sys.stdin or sys.stdin.isatty()):
+    if name == "-" and (not sys.stdin or is_own_terminal(sys.stdin)):
         raise ParameterError("no input: name a file, or pipe one in")
     return reading(sys.stdin.buffer if name == "-" else name)
 
@@ -64,8 +65,6 @@ def target(
     name: str, inputs: Sequence[str], force: bool, binary: bool, live: bool = False
 ) -> Iterator[IO[bytes]]:
     """The output, which may be none of the inputs, and is no more open to others than they are."""
-    if name == "-" and binary and sys.stdout.isatty() and not force:
-        raise ParameterError("binary is not written to a terminal: use -o FILE, a pipe, or -f")
     refuse_overwrite(name, inputs)
     permissions = 0o666
     for path in inputs:
@@ -75,6 +74,8 @@ def target(
             permissions &= status.st_mode | 0o600
     output = sys.stdout.buffer if name == "-" else name
     with writing(output, "w" if force else "x", permissions, live) as file:
+        if binary and not force and is_own_terminal(file):
+            raise ParameterError("binary is not written to a terminal: use -o FILE, a pipe, or -f")
         yield file
 
 

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from ..errors import brief
+
 
 def escaped(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
@@ -20,7 +22,7 @@ def show(text: str = "") -> None:
 
 def say(text: str) -> None:
     """Print a message, away from the data."""
-    print(escaped(text), file=sys.stderr)
+    print(escaped(brief(text)), file=sys.stderr)
 
 
 @contextlib.contextmanager

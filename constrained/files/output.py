@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import IO, Any, Protocol
 
 from ..errors import ParameterError
+from .device import raw, uncontrolled
 from .input import File, read_pieces
 
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
@@ -42,12 +43,13 @@ def writing(
     if not isinstance(target, str | bytes | os.PathLike):
         if not hasattr(target, "write"):
             raise ParameterError(f"expected a path or a binary file, not {target!r}")
-        yield target
-        flush(target)
+        with raw(target, sending=True):
+            yield target
+            flush(target)
         return
     path = os.fsdecode(target)
     if through := _open_through(path):
-        with through:
+        with through, raw(through, sending=True):
             yield through
         return
     _check(path, mode)
@@ -82,7 +84,7 @@ def _open_through(path: str) -> IO[bytes] | None:
             break
         link = os.path.join(folder, os.readlink(link))
     if os.path.exists(path) and not os.path.isfile(path):
-        return open(path, "wb", buffering=0)
+        return open(path, "wb", buffering=0, opener=uncontrolled)
     return None
 
 

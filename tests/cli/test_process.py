@@ -78,8 +78,8 @@ def test_a_terminal_gets_progress_but_no_binary():
 
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
-    result = subprocess.run([*COMMAND, *ENCODE], input=b"", stdout=terminal, stderr=subprocess.PIPE)
-    assert result.returncode == 2 and b"terminal" in result.stderr
+    result = subprocess.run([*COMMAND, *ENCODE], input=b"", stdout=terminal, stderr=terminal)
+    assert result.returncode == 2 and b"terminal" in os.read(screen, 9999)
     with subprocess.Popen(
         [*COMMAND, *ENCODE, "-o", os.devnull], stdin=subprocess.PIPE, stderr=terminal
     ) as process:
