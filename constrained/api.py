@@ -14,6 +14,7 @@ from .files.workers import Workers
 from .inputs.append import appending
 from .inputs.file import DataFile
 from .inputs.kind import Kind
+from .inputs.patient import PatientReader, PatientText
 from .inputs.readers import READERS
 from .inputs.source import Source, is_folder, is_pool
 from .stream.buffer import as_bytes
@@ -74,8 +75,9 @@ def decode(
     """
     blob = as_bytes(blob)
     source = Source(io.BytesIO(blob), Expected(codec, format, bit_order, max_memory))
-    pieces = READERS[source.seen.kind].decode(source, Workers(threads, executor), None)
-    return joined(pieces, len(blob) if source.seen.kind is Kind.PACKED else 0)
+    kind = source.look().kind
+    pieces = READERS[kind].decode(source, Workers(threads, executor), None)
+    return joined(pieces, len(blob) if kind is Kind.PACKED else 0)
 
 
 def open(
@@ -125,9 +127,11 @@ def open(
 
     expected = Expected(codec, format, bit_order, max_memory)
     lost: Lost | None = [] if resync else None
-    reader: Any = io.BufferedReader(DataFile(file, expected, raw, workers, lost), 1 << 16)
+    data = DataFile(file, expected, raw, workers, lost)
+    may_stall = not (data.seekable() or seekable(file))
+    reader: Any = (PatientReader if may_stall else io.BufferedReader)(data, 1 << 16)
     if text:
-        reader = io.TextIOWrapper(reader, **text)
+        reader = (PatientText if may_stall else io.TextIOWrapper)(reader, **text)
     if resync:
         reader.lost = lost
     return reader
@@ -147,8 +151,8 @@ def salvage(
     A pool gives the whole file or an error, as it does for `decode`.
     """
     with contextlib.nullcontext(source) if is_folder(source) else reading(source) as file:
-        found = Source(file, Expected(codec, format, bit_order, max_memory))
-        return READERS[found.seen.kind].salvage(found, target)
+        found = Source(file, Expected(codec, format, bit_order, max_memory), salvage=True)
+        return READERS[found.look().kind].salvage(found, target)
 
 
 def _holds_data(file: File) -> bool:

@@ -4,7 +4,7 @@ constrained decode FILE.cst
 constrained decode channel.bin --raw -c "rll(2, 7, join=true)" -o FILE
 constrained decode R1.fq.gz R2.fq.gz -c "gc(0.45, 0.55) & runs(3)" -n 200 -o photo.jpg
 constrained decode damaged.cst --salvage -o FILE
-constrained decode --resync -c "binary(alpha=1)" -n 64 < /dev/ttyUSB0
+constrained decode --resync -c "binary(alpha=1)" -n 64 < /dev/ttyUSB0 | tee LOG
 """
 
 import argparse
@@ -18,7 +18,7 @@ from typing import IO
 from ..errors import DamagedError, ParameterError, TruncatedError
 from ..files.output import flush, write_all
 from ..files.workers import Workers
-from ..inputs.readers import POOL, READERS
+from ..inputs.readers import POOL, READERS, decoded
 from ..inputs.source import Source
 from ..limits import Budget
 from ..stream.decoder import Decoding
@@ -88,11 +88,20 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
     with contextlib.ExitStack() as stack:
         sources = stack.enter_context(contextlib.closing(_inputs(options, names)))
         opening = [next(sources)]
+        device = opening[0].is_device
+        live = options.live or (options.resync and device)  # such a transfer never ends
+        open_output = functools.cache(
+            lambda: stack.enter_context(target(output_name, names, options.force, True, live))
+        )
+        if device:  # a line does not wait, so be ready for it, or fail before it is used
+            if opening[0].codec_for:
+                opening[0].codec_for(False)
+            open_output()
         while opening[-1].empty and (following := next(sources, None)):
             opening.append(following)
         first, inputs = opening[-1], itertools.chain(opening, sources)
-        reads, expected = READERS[first.seen.kind] is POOL, first.expected
-        output = stack.enter_context(target(output_name, names, options.force, True, options.live))
+        reads, expected = READERS[first.look().kind] is POOL, first.expected
+        output = open_output()
         if options.salvage:
             return _salvage(first, output)
         if not reads:
@@ -108,15 +117,14 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
 
 def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Source, None, None]:
     expected = Expected(None, options.format, options.bit_order, options.max_memory)
+    flags = {key: getattr(options, key) for key in ("raw", "resync", "salvage")}
     codec_for = None
     if options.constraint:
         codec_for = functools.cache(functools.partial(codec_of, options, reading=True))
     for name in names:
         folder = name != "-" and os.path.isdir(name)
         with contextlib.nullcontext(name) if folder else watched(name, options.quiet) as file:
-            yield Source(
-                file, expected, raw=options.raw, resync=options.resync, codec_for=codec_for
-            )
+            yield Source(file, expected, codec_for=codec_for, **flags)
 
 
 def _streams(
@@ -124,11 +132,13 @@ def _streams(
 ) -> int:
     if source.is_pool:
         raise ParameterError(f"{name} is a folder, which can hold only reads")
+    source.expected, source.codec_for = expected, None  # the first input chose the alphabet
+    source.look()
     lost: Lost = []
     decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
     status, found = 0, False
     try:
-        for piece in itertools.chain(decoding.through(source.pieces()), [b""]):
+        for piece in itertools.chain(decoded(source, decoding), [b""]):
             if lost:
                 status = 1
                 _report(lost)
@@ -144,7 +154,7 @@ def _streams(
 
 
 def _salvage(source: Source, output: IO[bytes]) -> int:
-    result = READERS[source.seen.kind].salvage(source, output)
+    result = READERS[source.look().kind].salvage(source, output)
     _report(result.lost)
     if result.damaged:
         say(f"constrained: the stream is damaged; {result.recovered:,} bytes were salvaged")

@@ -19,6 +19,7 @@ class Kind(enum.Enum):
     RAW_PACKED = enum.auto()  # a stream of the codec that was given
     RAW_TEXT = enum.auto()
     RAW_OTHER = enum.auto()  # of another codec
+    CAPTURED = enum.auto()  # a stream in one of the forms of `capture`
     READS = enum.auto()
     LINES = enum.auto()  # none of those, though it may be a stream that is damaged at its start
     BINARY = enum.auto()

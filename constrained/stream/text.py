@@ -6,14 +6,27 @@ from .. import limits
 from ..codec.codec import Codec
 from ..constraints.alphabet import Letters
 from ..errors import DamagedError, Error, LimitError
-from ..files.text import COMMENT, COMMENTS, MARK, SAMPLE, TextDecoder, encoding_of, looks_like_text
+from ..files.text import (
+    COMMENT,
+    COMMENTS,
+    MARK,
+    OPENING,
+    SAMPLE,
+    TextDecoder,
+    encoding_of,
+    looks_like_text,
+)
 from .buffer import Buffer, Waiting
 from .head import SHORT, read_head
 from .header import MAGIC
 from .wire import Layout, read_plain
 
 _HEADER = re.compile(f"{MARK}[0-9]")
+_ESCAPE = re.compile(
+    rb"\x1b(?:\[[0-9;?]*(?:[A-Za-z]|\Z)|\Z)"
+)  # a console's, perhaps still arriving
 _DECODED = 1 << 16  # bytes at a time, so that plain letters are soon read the quick way again
+_RUN = 64  # letters of the alphabet in a row, which other text does not have
 _LEAST_RESCUED = 8  # letters: fewer may well end an ordinary comment
 
 
@@ -39,6 +52,8 @@ def is_text_format(start: bytes, packed: Layout | None, ended: bool, damaged: bo
     if packed and opens_chunk(packed, start):
         return False
     start, following, _ = start.partition(MAGIC)
+    if damaged:
+        start = _ESCAPE.sub(b"", start)
     text, alphabet = TextDecoder(start).decode(start), packed.codec.alphabet if packed else ""
     if MARK in text and not damaged:
         return True
@@ -52,6 +67,13 @@ def is_text_format(start: bytes, packed: Layout | None, ended: bool, damaged: bo
             return True
         if not looks_like_text(start, alphabet):
             return False
+        if damaged and packed:  # other text, such as a boot's, may come before either format
+            if re.search(f"(?i)[{re.escape(alphabet)}]{{{_RUN}}}", body):
+                return True
+            if not looks_like_text(start[-SAMPLE:], alphabet) and encoding_of(start) == "utf-8":
+                return False
+            if not (ended or following or len(start) >= OPENING):
+                return None
     if ended or following or len(start) >= SAMPLE:
         return looks_like_text(start, alphabet)
     return None

@@ -207,11 +207,11 @@ def test_an_empty_input(cli, flags):
 
 @pytest.mark.parametrize("search", ["--resync", "--salvage"])
 @pytest.mark.parametrize("right, wrong", [("little", "big"), ("big", "little")])
-def test_a_search_that_finds_nothing_suggests_the_other_bit_order(cli, search, right, wrong):
+def test_a_search_tries_the_other_bit_order(cli, search, right, wrong):
     cli("encode", "a", *BINARY, "--raw", "--bit-order", right)
     decode = "decode", "a.cst", *BINARY, search, "-fo", "b", "--bit-order"
-    status, _, message = cli(*decode, wrong)
-    assert status == 1 and f"try --bit-order {right}" in message
+    assert cli(*decode, wrong) == (0, "", "constrained: warning: found the other bit order\n")
+    assert file("b").read_bytes() == DATA
     assert cli(*decode, right) == (0, "", "") and file("b").read_bytes() == DATA
 
 

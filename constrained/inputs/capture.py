@@ -1,0 +1,231 @@
+"""A stream as a link's receiver may have saved it: inverted, unpacked, or after some text.
+
+The plain reading always comes first. Another is taken only on the evidence of a header or a chunk,
+and the chunks' checksums still decide what is data.
+"""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..codec.codec import Codec
+from ..constraints.alphabet import Letters
+from ..errors import LimitError
+from ..files.text import COMMENT, MARK, OPENING, SAMPLE, TextDecoder
+from ..limits import Budget
+from ..stream.bitorder import layout_for, mirrored
+from ..stream.head import SHORT, head_span
+from ..stream.header import MAGIC
+from ..stream.search import Search
+from ..stream.streams import Stretch
+from ..stream.text import opens_chunk
+from ..stream.wire import Layout
+
+STRAYS = 4  # bytes that are not text, such as a line gives when its power comes on
+_INVERTED = bytes(range(255, -1, -1))
+_TEXT = re.compile(  # UTF-8, with the controls that a console prints
+    rb"(?:[\a-\r\x1b -~]+|(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})"
+    rb"[\x80-\xbf])*+"
+)
+_OF_A_STREAM = re.compile(r'(?i)#constrained|"fingerprint"|"redundancy"|[0-9]{128}|[ACGT]{64}')
+_LIKE_TEXT = 96  # bytes: packed words hold more than `STRAYS` that are not text within so many
+_STEP = 1 << 12  # bytes that each form is searched in its turn
+
+
+class Capture(NamedTuple):
+    """What was done to a stream. The default is nothing."""
+
+    width: int = 8  # the bits of the wire in each byte
+    shift: int = 0  # the unpacked bytes before the first that opens a whole one
+    inverted: bool = False
+    mirrored: bool = False
+    text: int = 0  # the bytes of text before the stream
+
+    def findings(self) -> Iterator[str]:
+        if self.width < 8:
+            yield "one symbol a byte"
+        if self.inverted:
+            yield "inverted polarity"
+        if self.mirrored:
+            yield "the other bit order"
+        if self.text:
+            yield f"{self.text:,} bytes of text before the stream"
+
+
+class Restorer:
+    """Undoes a capture, a piece at a time."""
+
+    def __init__(self, capture: Capture) -> None:
+        self._capture, self._shift, self._text = capture, capture.shift, capture.text
+        self._bits = np.zeros(0, np.uint8)  # that do not yet fill a byte
+
+    def feed(self, piece: bytes, last: bool = False) -> bytes:
+        capture = self._capture
+        if capture.width < 8:
+            symbols = np.frombuffer(piece, np.uint8)[self._shift :, None]
+            self._shift = max(0, self._shift - len(piece))
+            bits = np.append(self._bits, np.unpackbits(symbols, axis=1)[:, 8 - capture.width :])
+            whole = len(bits) if last else len(bits) - len(bits) % 8
+            piece, self._bits = np.packbits(bits[:whole]).tobytes(), bits[whole:]
+        piece, self._text = piece[self._text :], max(0, self._text - len(piece))
+        if capture.inverted:
+            piece = piece.translate(_INVERTED)
+        return mirrored(piece) if capture.mirrored else piece
+
+
+class Scout:
+    """Finds how a stream was captured, from a start that may grow between one call and the next."""
+
+    def __init__(self, little: bool, damaged: bool, max_memory: int | None) -> None:
+        """If the stream may be `damaged`, a chunk is looked for at every bit, not only first."""
+        self._little, self._damaged, self._max_memory = little, damaged, max_memory
+        self._searches: dict[tuple[Capture, Codec], tuple[Search, int]] = {}  # and how far each is
+        self._tried: set[tuple[Capture, Codec, int, int]] = set()
+
+    def find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
+        layout = layout_for(codec, False, self._little) if codec else None
+        reach = OPENING + (head_span(layout) if layout else 0)
+        wires = {
+            form: Restorer(form).feed(start[: 8 * reach // form.width], final)
+            for form in _forms(start)
+        }
+        for form, wire in wires.items():
+            for text in (wire, start) if form.width == 8 else (wire,):
+                if layout and (at := self._first_chunk(form, wire, text, layout)) is not None:
+                    return form._replace(text=at)
+            if (at := _first_header(wire)) is not None:
+                is_text = _is_banner(wire[:at], codec) or _is_banner(start[:at], codec)
+                return form._replace(text=at if is_text else 0)
+        if codec and (at := _first_word(start[:reach], codec)):
+            return Capture(text=at)
+        if not (codec and self._damaged):
+            return None
+        if _ends_with_words(start[:OPENING], codec):  # a text stream, and searching it is slow
+            return Capture()
+        if _end_of_text(start[:OPENING]) == len(start[:OPENING]):
+            return None
+        return self._search({f: w for f, w in wires.items() if not f.shift}, codec, final)
+
+    def has_enough(self, start: bytes, codec: Codec | None) -> bool:
+        """Whether more of the input could not change what `find` says."""
+        size = len(start) * min(form.width for form in _forms(start)) // 8
+        if size >= OPENING or self._damaged:
+            return size >= OPENING
+        span = max(head_span(Layout(codec, False)) if codec else 0, len(MAGIC))
+        if codec and _ends_with_words(start[: -2 * head_span(Layout(codec, True))], codec):
+            return True
+        return size >= _end_of_text(start) + span
+
+    def _first_chunk(self, form: Capture, wire: bytes, text: bytes, layout: Layout) -> int | None:
+        """Where a chunk opens the wire, or follows `text`. Its first bytes may look like text."""
+        last = max(_strays(text[: len(wire)]), default=0)
+        short, long = head_span(layout, SHORT), head_span(layout)
+        for at in 0, *range(max(1, last - _LIKE_TEXT), last + 1):
+            size = len(wire) - at  # a place is tried again only once much more has arrived
+            trial = form, layout.codec, at, (size // long).bit_length()
+            if size >= short and trial not in self._tried:
+                if not opens_chunk(layout, wire[at:]):
+                    self._tried.add(trial)
+                elif not at or _is_banner(text[:at], layout.codec):
+                    return at
+        return None
+
+    def _search(self, wires: dict[Capture, bytes], codec: Codec, final: bool) -> Capture | None:
+        """The forms take turns, so none is searched far past the first chunk."""
+        layout, budget = Layout(codec, False), Budget(self._max_memory)
+        for stop, (form, wire) in itertools.product(range(0, OPENING + 1, _STEP), wires.items()):
+            search, done = self._searches.get((form, codec)) or (Search(layout, budget, True), 0)
+            data = wire[done : stop + _STEP]
+            if not data:
+                continue
+            self._searches[form, codec] = search, done + len(data)
+            found = search.add(Stretch(0, False, layout, mirrored(data) if self._little else data))
+            if done + len(data) == len(wire) and (final or len(wire) >= OPENING):
+                found = itertools.chain(found, search.finish())
+            try:
+                # Noise passes for a short head now and then, but never for a long one.
+                if any(chunk.data is not None or not chunk.head.short for chunk in found):
+                    return form
+            except LimitError:  # the decoder will raise it again
+                return form
+        return None
+
+
+def _forms(start: bytes) -> Iterator[Capture]:
+    """The plain one is the first."""
+    width = max(start[:OPENING].lstrip(b"\0")[:SAMPLE], default=255).bit_length()
+    packings, either = [(8, 0)], (False, True)
+    if width < 7:  # text has seven bits
+        packings += [(width, shift) for shift in range(8 // math.gcd(8, width))]
+    for (width, shift), mirror, invert in itertools.product(packings, either, either):
+        yield Capture(width, shift, inverted=invert, mirrored=mirror)
+
+
+def _strays(data: bytes) -> list[int]:
+    """Where the first bytes lie that are not text: at most one more than are allowed."""
+    places = [-1]
+    while len(places) <= STRAYS + 1:
+        if not (text := _TEXT.match(data, places[-1] + 1)) or text.end() == len(data):
+            break
+        places.append(text.end())
+    return places[1:]
+
+
+def _end_of_text(data: bytes) -> int:
+    return [*_strays(data)[STRAYS:], len(data)][0]
+
+
+def _is_banner(data: bytes, codec: Codec | None) -> bool:
+    """Whether this is text to pass over, and neither comments nor what is left of a text stream."""
+    text = TextDecoder(b"").decode(data, True)
+    letters = "".join(COMMENT.sub("", text).split())
+    if _end_of_text(data) < len(data) or 4 * text.count("\ufffd") > len(text) or not letters:
+        return False
+    if _OF_A_STREAM.search(text) or _OF_A_STREAM.search(letters):
+        return False
+    return not (codec and _is_words(letters, codec))
+
+
+def _ends_with_words(data: bytes, codec: Codec) -> bool:
+    return _is_words(TextDecoder(data).decode(data)[-SAMPLE:], codec)
+
+
+def _is_words(text: str, codec: Codec) -> bool:
+    """Whether text is mostly in the codec's letters, and has enough of them for a chunk."""
+    letters, text = Letters(codec.alphabet), "".join(text.split())
+    return len(text) >= SHORT and 4 * sum(ord(letter) in letters for letter in text) > 3 * len(text)
+
+
+def _first_header(wire: bytes) -> int | None:
+    """A few wrong bits do not hide one at the very start, nor one that has copies after it."""
+    if _is_like(wire[: len(MAGIC)], MAGIC):
+        return 0
+    if (at := wire.find(MARK.encode())) < 0:
+        return None
+    at = len(wire[:at].removesuffix(MAGIC[:1]))
+    line = wire[at : wire.find(b"\n", at) + 1]
+    while 0 < len(line) <= at and _is_like(wire[at - len(line) : at], line):
+        at -= len(line)
+    return at
+
+
+def _is_like(one: bytes, other: bytes) -> bool:
+    wrong = (int.from_bytes(one) ^ int.from_bytes(other)).bit_count()
+    return len(one) == len(other) and 2 * wrong <= len(one)
+
+
+def _first_word(start: bytes, codec: Codec) -> int:
+    """Where a raw stream in text follows other text. Else 0."""
+    letters, at = Letters(codec.alphabet), 0
+    for line in start.splitlines(keepends=True):
+        word = line.decode(errors="replace").strip()
+        if len(word) == codec.n and letters.stranger(word) is None:
+            symbols = Letters(codec.alphabet, 0).read(start[at:].decode(errors="replace"))
+            opens = opens_chunk(Layout(codec, True), symbols)
+            return at if opens and _is_banner(start[:at], codec) else 0
+        at += len(line)
+    return 0

@@ -1,0 +1,154 @@
+"""Serial devices, by path and by redirection."""
+
+import contextlib
+import os
+import pathlib
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import constrained
+from constrained.cli import decode, encode
+
+from ..helpers import COMMAND, codec, noise
+from .line import Device, cable, read_exactly, termios
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's terminals")
+CODE, DATA = codec("binary(alpha=1)", 64), noise(3000)
+FLAGS = "-c", "binary(alpha=1)", "-n", "64"
+BLOB = constrained.encode(DATA, CODE)
+PIPE = subprocess.PIPE
+
+
+@pytest.fixture
+def device(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(COMMAND[0]), prepend=os.pathsep)
+    pathlib.Path("a").write_bytes(DATA)
+    with Device() as device:
+        yield device
+
+
+@contextlib.contextmanager
+def shell(command, **options):
+    """In a session of its own, as under a service manager."""
+    options = {"stdin": PIPE, "stdout": PIPE, "stderr": PIPE, "start_new_session": True} | options
+    with subprocess.Popen(command, 0, shell=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def test_the_stream_holds_every_byte_that_a_terminal_acts_on():
+    assert set(b"\n\r\x03\x11\x13\x16\x17\x1a\x1c\x7f") <= set(BLOB)
+
+
+def test_sending_by_path(device, cli):
+    assert cli("encode", "a", *FLAGS, "-o", device.path) == (0, "", "")
+    assert device.receive(len(BLOB)) == BLOB and device.mode() == device.default
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_the_library_sends_and_receives(device, as_file):
+    def opened(mode):
+        return open(device.near, mode, closefd=False) if as_file else device.path
+
+    with constrained.open(opened("wb"), "wb", CODE) as file:
+        file.write(DATA)
+    assert device.receive(len(BLOB)) == BLOB and device.mode() == device.default
+    with constrained.open(opened("rb")) as file:
+        assert device.mode()[4:6] == [termios.B57600] * 2
+        device.send(BLOB + constrained.encode(b"more", CODE))
+        assert file.read() == DATA + b"more"
+    assert device.mode() == device.default
+
+
+def test_a_transfer_ends_with_its_stream(device, cli):
+    threading.Thread(target=lambda: (device.await_raw(), device.send(BLOB))).start()
+    assert cli("decode", device.path, "-o", "b") == (0, "", "")
+    assert pathlib.Path("b").read_bytes() == DATA and device.mode() == device.default
+
+
+def test_a_receiver_fails_before_it_waits(device, cli):
+    assert "Use -f" in cli("decode", device.path, "-o", "a")[2]
+    assert "Did you mean" in cli("decode", device.path, "-c", "rusn(3)", "-o", "b")[2]
+    assert device.mode() == device.default
+
+
+def test_a_hangup_is_the_end_of_the_input(device):
+    with constrained.open(device.path) as file:
+        device.send(BLOB[:999])
+        threading.Timer(0.1, device.hang_up).start()
+        with pytest.raises(constrained.TruncatedError):
+            file.read()
+
+
+def test_the_first_to_leave_keeps_the_line_raw_for_the_other(device):
+    receiver = constrained.open(device.path)
+    with constrained.open(device.path, "wb", CODE) as sender:
+        receiver.close()
+        sender.write(DATA)
+    assert device.receive(len(BLOB)) == BLOB
+
+
+def test_the_examples_of_the_help(device):
+    sender, receiver = (
+        next(line for line in module.__doc__.splitlines() if "/dev/tty" in line)
+        for module in (encode, decode)
+    )
+    os.mkdir("far")
+    pathlib.Path("LOG").write_bytes(b"one\n")
+    with (
+        Device() as other,
+        cable(device, other),
+        shell(receiver.replace("/dev/ttyUSB0", other.path), cwd="far") as far,
+        shell(sender.replace("/dev/ttyUSB0", device.path)),
+    ):
+        assert read_exactly(far.stdout.fileno(), 4) == b"one\n"
+        with open("LOG", "ab") as log:
+            log.write(DATA[:500])
+        assert read_exactly(far.stdout.fileno(), 500) == DATA[:500]
+
+
+@pytest.mark.parametrize(
+    "name, command",
+    [
+        ("SIGINT", "encode -c 'runs(3)' --live > {}"),
+        ("SIGHUP", "encode -c 'runs(3)' -o {}"),
+        ("SIGTERM", "decode < {}"),
+        ("SIGQUIT", "decode {} -o b"),
+    ],
+)
+def test_a_signal_restores_the_device(device, name, command):
+    number = getattr(signal, name)
+    with shell(
+        f"exec constrained {command.format(device.path)}",
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        device.await_raw()
+        process.send_signal(number)
+        assert (process.wait(60), process.stderr.read()) == (128 + number, b"")
+    assert device.mode() == device.default and os.listdir() == ["a"]
+
+
+def test_the_users_own_terminal(device):
+    """It is known even where no message goes to it."""
+    import fcntl
+
+    script = "constrained encode a -c 'binary(alpha=1)' -n 64 -o"
+    script = f"{script} -; {script} /dev/tty; constrained decode -o b; {script} - -f"
+    with shell(
+        script,
+        stdin=device.near,
+        stdout=device.near,
+        preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+    ) as process:
+        assert device.receive(len(BLOB)) == BLOB
+        messages = process.stderr.read()
+    assert messages.count(b"binary is not written") == 2 and b"no input" in messages
+    assert device.mode() == device.default
