@@ -1,6 +1,7 @@
 """A file of motifs, as a spec. The spec holds them all, so the data needs the file no more."""
 
 import collections
+import csv
 import os
 import re
 from collections.abc import Iterator
@@ -19,21 +20,24 @@ _SITE = re.compile(
     rf"(?i)(?:5['\u2019\u2032][-.]*)?{_REACH}(?P<site>[{_CODES}{_CUTS}/|]+?){_REACH}"
     r"(?:[-.]*3['\u2019\u2032]|[-.]+3)?"  # a cell has lost its last quote
 )
-_WAY = "Give motifs alone, or FASTA; a line that opens with # is a comment."
+_HEADING = re.compile(r"(?i)(?!.*(name|\bid\b)).*(?<![a-z])(motif|site|seq|pattern)")
+_REMARK = re.compile(r"(^|\s)#(?!\S*[!?/]).*", re.DOTALL)  # but not a spreadsheet's error
+_WAY = 'Give motifs alone, or FASTA, or a table with the heading "motif" over them.'
+Numbered = list[tuple[int, str]]
 
 
 def avoiding(path: str | os.PathLike[str]) -> str:
-    """The spec that bans the motifs of a FASTA file, or of a list with commas or lines between."""
+    """The spec that bans the motifs of a FASTA file, a table or a plain list."""
     try:
         with open(path, "rb") as file:
             if is_zip((content := opened(file)).start):
                 raise ParameterError("it is a workbook or a zip. Save the motifs as CSV or FASTA.")
             text = Lines(content)
-            lines = [(number, line.strip()) for number, line in text.numbered()]
+            whole = [(k, line) for k, line in text.numbered() if not re.match("(?i)sep=", line)]
             text.finish()
-        lines = [(number, line) for number, line in lines if line and not is_comment(line)]
+        lines = [(k, bare) for k, line in whole if (bare := line.strip()) and not is_comment(bare)]
         is_fasta = any(line[0] == ">" for _, line in lines)
-        written = _records(lines) if is_fasta else _listed(lines)
+        written = _records(lines) if is_fasta else _tabled(whole, lines[:20]) or _listed(lines)
         motifs = [(number, _uncut(number, motif)) for number, motif in written]
         _check(motifs)
         if not is_fasta:
@@ -43,7 +47,7 @@ def avoiding(path: str | os.PathLike[str]) -> str:
     return f"avoid({', '.join(values.write(motif, 'str') for _, motif in motifs)})"
 
 
-def _records(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _records(lines: Numbered) -> Iterator[tuple[int, str]]:
     records: list[tuple[int, list[str]]] = []
     for number, line in lines:
         if line[0] == ">":
@@ -58,7 +62,56 @@ def _records(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         yield number, "".join(pieces)
 
 
-def _listed(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _tabled(lines: Numbered, first: Numbered) -> Numbered:
+    """The cells under a heading that says they are motifs, if most of them are bases."""
+    for top, line in first:
+        separator = max(",;\t", key=line.count)
+        if not any(map(_HEADING.match, _REMARK.sub("", line[:1000]).split(separator))):
+            continue
+        rows = dict(_rows(lines, separator))
+        body = {number: cells for number, cells in rows.items() if number > top}
+        columns = {
+            at
+            for at, heading in rows.get(top, {}).items()
+            if _HEADING.match(heading[:100])
+            and 2 * sum(_is_site(cells.get(at, ""), 0) for cells in body.values()) >= len(body) > 0
+        }
+        for number, cells in rows.items() if columns else ():
+            others = [cell for at, cell in cells.items() if at not in columns]
+            for cell in others if number > top else " ".join(cells.values()).split():
+                if _is_site(cell, 4):
+                    raise ParameterError(
+                        f"line {number}: {cell[:40]!r} could be a motif, but is not under their "
+                        "heading. Move it there, or take it out."
+                    )
+            if number > top and not columns & cells.keys():
+                raise ParameterError(f"line {number}: the row has no motif")
+        if columns:
+            return [(k, row[at]) for k, row in body.items() for at in sorted(columns & row.keys())]
+    return []
+
+
+def _rows(lines: Numbered, separator: str) -> Iterator[tuple[int, dict[int, str]]]:
+    """The cells that are not empty, by their columns."""
+    lines = [(k, x) for k, x in lines if x[:1] == separator or not is_comment(x.strip() or "#")]
+    texts, start = (line + "\n" for _, line in lines), 0
+    reader = csv.reader(texts, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        for row in reader:
+            cells = (_REMARK.sub("", cell).strip() for cell in row)
+            if filled := {at: cell for at, cell in enumerate(cells) if cell}:
+                yield lines[start][0], filled
+            start = reader.line_num
+    except csv.Error as error:
+        raise ParameterError(f"line {lines[start][0]} is not CSV: {error}") from None
+
+
+def _is_site(text: str, bases: int) -> bool:
+    """Whether it is IUPAC codes, of which that many are plain bases."""
+    return bool(_SITE.fullmatch(text)) and sum(map(text.upper().count, "ACGT")) >= bases
+
+
+def _listed(lines: Numbered) -> Iterator[tuple[int, str]]:
     for number, line in lines:
         for cell in re.split("[,;\t]", re.split(r"\s#", line)[0]):
             motif = cell.strip(" \"'")
@@ -88,7 +141,7 @@ def _uncut(number: int, motif: str) -> str:
     return bases
 
 
-def _refuse_names(motifs: list[tuple[int, str]]) -> None:
+def _refuse_names(motifs: Numbered) -> None:
     """Bam, SMA and DNA spell motifs in IUPAC codes, but beside a site they are likelier names."""
     if _STRANGER.search("".join(motif for _, motif in motifs)):
         return
@@ -114,7 +167,7 @@ def _is_wordy(motif: str, codes: list[str]) -> bool:
     return len(motif) <= 5 and 2 * len(set(codes)) > len(motif) and bool(set(codes) - set("RYSWN"))
 
 
-def _check(motifs: list[tuple[int, str]]) -> None:
+def _check(motifs: Numbered) -> None:
     """A heading or a name among bases would otherwise be taken for a motif of other letters."""
     if not motifs:
         raise ParameterError("it holds no motif")

@@ -37,10 +37,26 @@ def test_fasta_as_people_save_it(tmp_path, saved):
         b"GAATTC\tGGTCTCNA\n",
         "GAATTC;GGTCTCNA".encode("utf-16"),
         gzip.compress(b"GAATTC\nGGTCTCNA\n"),
+        b'"GAATTC" # the site of EcoRI\nGGTCTCNA\n;GGATCC\n',
+        b"sep=;\nGAATTC;GGTCTCNA",
     ],
 )
 def test_lists(tmp_path, data):
     assert spec_of(tmp_path, data) == WANTED
+
+
+@pytest.mark.parametrize("saved", sorted(SAVED.keys() - {"wrapped", "in tens", "comments"}))
+@pytest.mark.parametrize(
+    "table",
+    [
+        "motif\nGAATTC\nGGTCTCNA # BsaI\n",
+        'Enzyme,Note,Recognition site\nBam,"a, b #2\nc",G^AATTC\nSma,,GGTCTCNA(1/5)\n',
+        "Restriction sites;;\n;;\nSite name;Sequence;Cut site\nAat;GAATTC;1\n;GGTCTCNA;7\n",
+        "id\tsite 1\tsite 2\n# none yet\n\tGAATTC\tGGTCTCNA\n",
+    ],
+)
+def test_tables(tmp_path, saved, table):
+    assert spec_of(tmp_path, SAVED[saved](table)) == WANTED
 
 
 @pytest.mark.parametrize(
@@ -72,7 +88,16 @@ def test_motifs_of_other_letters_keep_their_zeros(tmp_path):
     "data, cause",
     [
         (b"# nothing\n", "no motif"),
-        (b"motif\nGAATTC\nGGATCC\n", "line 1: 'motif' is not a motif of bases"),
+        (b"enzymes\nGAATTC\nGGATCC\n", "line 1: 'enzymes' is not a motif of bases"),
+        (b"site,other\nGAATTC,GCNGC\n", "line 2: 'GCNGC' could be a motif, but is not under"),
+        (b"GAATTC site\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
+        (b"GAATTC\nmotif\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
+        (b"Restriction sites\nBam,GGATCC\n", "line 2: 'GGATCC' could be a motif"),
+        (b"site,sequence\nBam,GGATCC\n", "line 2: 'Bam' could be a name"),
+        (b"name,site\na,GAATTC\nb,\n", "line 3: the row has no motif"),
+        (b"name,site\na,GAATTC\nb,#N/A\n", "line 3: '#N/A' is a spreadsheet's error"),
+        (b"name,site\na,GAATTC\nb,GGAXCC\n", "line 3: 'GGAXCC' is not a motif"),
+        (b'site,note\nGAATTC,"open\nGGATCC,\n', "line 2 is not CSV"),
         (b"EcoRI,GAATTC\nBsaI,GGTCTC\n", "line 1: 'EcoRI'"),
         (b"GAATTC\nGGT CTC\n", "line 2.*one motif or several"),
         (b"GAATTC\n>a\nGGATCC\n", "line 1 comes before the first title"),
