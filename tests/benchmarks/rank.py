@@ -13,7 +13,7 @@ from .release import side_by_side
 RLL = "joined(rll(2, 7))", "rll(2, 7, join=true)"
 LINE = "joined(runs(5) & disparity(3))", "runs(5, join=true) & disparity(3, join=true)"
 AVOID = "avoid(11, 00000000)"
-PATTERN = "^0{0,7}(10{1,7})*1?$"  # the same words
+PATTERN = f"^{'0?' * 7}(10{'0?' * 6})*1?$"  # the same words; fte takes no braces
 
 
 def joined_jobs(ours, theirs, n, size):
