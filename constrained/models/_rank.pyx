@@ -22,8 +22,8 @@ from constrained.bits.machine cimport *
 include "rank_limbs.pxi"
 
 cdef enum:
-    ABREAST = 512  # the most words in a block
-    BLOCK = 1 << 13  # limbs of indexes in a block, unless one index has more
+    ABREAST = 2048  # the most words in a block
+    BLOCK = 1 << 14  # limbs of indexes in a block, unless one index has more
 
 
 cdef struct Block:
@@ -286,4 +286,5 @@ cdef class Listing(Ranking):
 
 include "rank_layers.pxi"
 include "rank_trellis.pxi"
+include "rank_walk.pxi"
 include "rank_binomial.pxi"

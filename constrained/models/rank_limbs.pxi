@@ -4,20 +4,28 @@ cdef extern from * nogil:
     """
     /* Compilers spend a dozen instructions a limb on a carry that x86 keeps in a flag. */
     #if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
-    #define CHAIN(name, instruction, op) \
+    #include <x86intrin.h>
+    #define CHAIN(name, instruction, op, intrinsic) \
         static inline uint64_t name(uint64_t *x, const uint64_t *y, Py_ssize_t size) { \
             uint64_t limb; \
             Py_ssize_t i = -size; \
             if (__builtin_constant_p(size) && size == 1) \
                 return __builtin_##op##_overflow(*x, *y, x); \
+            if (__builtin_constant_p(size)) { \
+                unsigned char carry = 0; \
+                unsigned long long result; \
+                for (i = 0; i < size; i++) \
+                    carry = intrinsic(carry, x[i], y[i], &result), x[i] = result; \
+                return carry; \
+            } \
             __asm__ volatile( \
                 "xor %k0, %k0; 1: mov (%2,%1,8), %0;" instruction " (%3,%1,8), %0;" \
                 "mov %0, (%2,%1,8); inc %1; jnz 1b; setc %b1" \
                 : "=&r"(limb), "+&q"(i) : "r"(x + size), "r"(y + size) : "cc", "memory"); \
             return i; \
         }
-    CHAIN(add_limbs, "adc", add)
-    CHAIN(subtract_limbs, "sbb", sub)
+    CHAIN(add_limbs, "adc", add, _addcarry_u64)
+    CHAIN(subtract_limbs, "sbb", sub, _subborrow_u64)
     #else
     static inline uint64_t add_limbs(uint64_t *x, const uint64_t *y, Py_ssize_t size) {
         uint64_t carry = 0;

@@ -142,7 +142,7 @@ def test_a_batch_of_many_blocks_keeps_its_order():
     for n in (24, 64, 200):
         table = Table(np.array([[0, 0], [1, 2], [1, 0]], np.int32), np.arange(3) > 0, n)
         ranking, rng = rank.of_table(table), random.Random(n)
-        indexes = [rng.getrandbits(ranking.bits) for _ in range(1500)]
+        indexes = [rng.getrandbits(ranking.bits) for _ in range(5000)]
         fibonacci = [1, 2]
         while len(fibonacci) < n:
             fibonacci.append(fibonacci[-1] + fibonacci[-2])
@@ -153,6 +153,22 @@ def test_a_batch_of_many_blocks_keeps_its_order():
         assert ranking.words(indexes) == words.tobytes()
         assert ranking.decode(rows).all()
         assert np.array_equal(rows, message_rows(ranking, indexes))
+
+
+@pytest.mark.parametrize(("states", "n"), [(4, 21), (4, 130), (4, 300), (60, 200)])
+def test_words_outside_the_set_do_not_disturb_their_neighbours(states, n):
+    table = random_table(2, states, 2, n, dead=0.1)
+    ranking, rng = rank.of_table(table), random.Random(0)
+    messages = message_rows(ranking, [rng.getrandbits(ranking.bits) for _ in range(600)])
+    ranking.encode(rows := messages.copy())
+    words = unpack(rows, 1, n)
+    for word in words[::2]:
+        at = rng.randrange(n)
+        word[at:] = rng.choices([0, 1], k=n - at)
+    valid = table.contains(words)
+    good = ranking.decode(rows := pack(words, 1, ranking.width))
+    assert not valid.all() and not good[~valid].any() and not rows[~good].any()
+    assert good[1::2].all() and np.array_equal(rows[1::2], messages[1::2])
 
 
 @pytest.fixture(params=["binomials", "table"])
