@@ -19,7 +19,7 @@ COMMENT = re.compile(f"[{COMMENTS}][^\n]*")
 SHEET_ERROR = re.compile(
     r"#[\xa1\xbf]?(?:[^\W\da-z][^\sa-z!?,;]{1,15}[!?]|[^\W\da-z]/[^\W\da-z]|NV)"
 )
-HOLE = 64  # zeros in a row, which are no stray character but a place where data was lost
+HOLE = 256  # zeros in a row, which are no padding of a cell but a place where data was lost
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _COLOUR = re.compile(r"\x1b(?:\[[0-9;]{0,30}[mK]|\(B)")  # a terminal's codes
 _CUT_COLOUR = re.compile(r"\x1b[\[(]?[0-9;]*\Z")

@@ -8,8 +8,10 @@ _HEADING = re.compile(r"(?i)(?<![a-z])s[eé\ufffd][qck]u?[ev]?e?n|(?<![a-z])seqs
 NAME = re.compile(r"(?i)name|(?<![a-z])id(?![a-z])")
 TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt)(?![\w-])")
 _PRIME = r"\s*['\u2019\u2032]?\s*"
+_WORDS = r"[a-z ,()]{0,30}"
 UNIT = re.compile(  # or a rule, or nothing
-    rf"(?i)[(\[].{{0,20}}[)\]]|[^\w+]{{0,9}}|[-=:_]{{3,}}|5{_PRIME}(to|[^\w']+)\s*3{_PRIME}"
+    rf"(?i)[(\[].{{0,60}}[)\]]|[^\w+]{{0,9}}|[-=:_]{{3,}}|required|optional"
+    rf"|{_WORDS}5{_PRIME}(to|[^\w']+)\s*3{_PRIME}{_WORDS}"
     r"|units?:?|text|string|bases|nts?|bp|[dr]na|iupac|mer|[fpnum\xb5\u03bc](mol(es?)?|[glm])"
     r"|\xb0?c|od\d*|eur|usd|gbp|g/mol|k?da|[nu\xb5\u03bc]g/[um\xb5\u03bc]l"
 )

@@ -39,6 +39,7 @@ _SAM = re.compile(
     r"|(?:\*|\d+[A-Z=]\S*)\s+\S+\s+\d+\s+-?\d+\s+\S+\s)"
 )
 _WORD = re.compile(r"(?i)[ACGTUN]{12}|[01]{32}|sequence")
+_PADDING = re.compile(r'(?<!\0)\0++(?=[",;\t\n])')  # of a cell, to a fixed width
 
 
 def container(start: bytes) -> str | None:
@@ -97,8 +98,8 @@ def is_binary(start: bytes) -> bool:
     """Control characters show that it is, unless they are a few strays among sequences."""
     if not has_controls(start):
         return False
-    text = TextDecoder(start).decode(start[:OPENING])
-    plain = len(re.findall("[ -~\n]", text[:1024]))
+    text = _PADDING.sub("", TextDecoder(start, keep="\t").decode(start[:OPENING]))
+    plain = len(re.findall("[ -~\t\n]", text[:1024]))
     return not (4 * plain >= 3 * len(text[:1024]) and _WORD.search(text))
 
 

@@ -194,9 +194,9 @@ class _Walk:
             if text.sure or text.table:
                 self._omit(place, _NAMED if report else _SHORT)
             else:
-                rows = ((number, [line]) for number, line in lines.numbered())
+                cells = ((number, [line]) for number, line in lines.numbered())
                 with contextlib.suppress(LimitError):  # of a line, in what is no table
-                    sheet.pass_over(rows, self.dialect, "line")
+                    sheet.pass_over(cells, self.dialect, "line")
             return
         if not (text.sure or text.table) and has_controls(content.start):
             lines.finish()

@@ -34,6 +34,7 @@ class Dialect:
         self.place = ""  # the file or sheet in hand
         self.omissions: list[str] = []
         self.omitted = 0
+        self.is_plain = re.compile(f"[{re.escape(alphabet or DNA)}]{{4,}}").fullmatch  # as it is
         free = f"[{re.escape(letters + letters.swapcase())}]"
         whole = r"|^[ACGTUN]{4,}$|^[ACGTUNRYSWKMBDHV]{8,}$" if self.dna else ""
         bits = "|[01]{12}" if self.bits else ""

@@ -130,53 +130,59 @@ def table_records(
     rows: Iterable[Row], table: Outline, dialect: Dialect, unit: str
 ) -> Iterator[Record]:
     """`unit` is what the numbers of the rows count."""
-    top, header = table.header
-    sheet = "the sheet" + (f" {dialect.place}" if dialect.place else "")
-    if several := rivals(table):
-        raise DamagedError(f"{sheet} has {several}. Keep one of them.")
-    column = table.columns[0]
+    (top, header), column = table.header, table.columns[0]
     name = next((at for at, cell in enumerate(header) if at != column and NAME.search(cell)), None)
+    _require_one_column(table, name, dialect)
     told = {column}  # the columns that are accounted for
-    for at, cell in table.lost.items() if dialect.checking else ():
-        if at not in (column, name):
-            what = f"{_label(at, _cell(header, at))}, which holds {lost(cell)}"
-            likely = joins_text(cell) or (is_formula(cell) and not table.headed)
-            if likely or heads_sequences(_cell(header, at)):
-                way = SAVE if is_formula(cell) else "Mend that column, or take it out."
-                raise DamagedError(f"{sheet} may have its sequences in {what}. {way}")
-            dialect.omit(what)
-    begun, first = bool(header), True
+    begun, below = bool(header), 0
     for number, cells in rows:
         if number <= top or cells == header:  # sheets that were joined repeat their header
             _pass_over(f"{unit} {number}, which is not below the header", cells, dialect)
             continue
-        sequence = _sequence(cell := _cell(cells, column), dialect)
-        label = _cell(cells, int(not column) if name is None else name)
-        units, first = (
-            first and bool(header and UNIT.fullmatch(label) and UNIT.fullmatch(cell)),
-            False,
-        )
-        if not dialect.is_sequence(sequence) and (
-            units or _is_aside(cells, sequence, dialect) or not (begun or sequence)
-        ):
-            _pass_over(f"{unit} {number}, which is no row of the table", cells, dialect)
-            continue
+        sequence = cell = _cell(cells, column)
+        below, fault = below + 1, ""
+        if not dialect.is_plain(cell):
+            sequence = _sequence(cell, dialect)
+            label = _cell(cells, int(not column) if name is None else name)
+            units = below == 1 and header and UNIT.fullmatch(label) and UNIT.fullmatch(cell)
+            if not dialect.is_sequence(sequence) and (
+                units or _is_aside(cells, sequence, dialect) or not (begun or sequence)
+            ):
+                _pass_over(f"{unit} {number}, which is no row of the table", cells, dialect)
+                continue
+            if dialect.share(sequence) < 1 and (what := lost(cell)):
+                sequence, fault = "", f"the row has no sequence, but {what}"
+            elif not sequence:
+                fault = "the row has no sequence"
         for at, other in enumerate(cells) if dialect.checking else ():
             if at not in told and dialect.could_hold(other):
                 told.add(at)
                 dialect.omit(
                     f"{_label(at, _cell(header, at))}, with {other!r:.40} in {unit} {number}"
                 )
-        others = [cell for at, cell in enumerate(cells) if at not in (column, name)]
+        others = [cell for at, cell in enumerate(cells) if at != column and at != name]
         if name is not None:
             others.insert(0, _cell(cells, name))
         title = " ".join(" ".join(others).split())
         if title.startswith(("'=", "'+", "'-", "'@")):
             title = title[1:]
-        begun, fault = True, "" if sequence else "the row has no sequence"
-        if dialect.share(sequence) < 1 and (what := lost(cell)):
-            sequence, fault = "", f"the row has no sequence, but {what}"
+        begun = True
         yield number, ">" + title, sequence, "", fault
+
+
+def _require_one_column(table: Outline, name: int | None, dialect: Dialect) -> None:
+    """Refuse a table whose sequences may be in another column, even one with no values."""
+    sheet, header = "the sheet" + (f" {dialect.place}" if dialect.place else ""), table.header[1]
+    if several := rivals(table):
+        raise DamagedError(f"{sheet} has {several}. Keep one of them.")
+    for at, cell in table.lost.items() if dialect.checking else ():
+        if at not in (table.columns[0], name):
+            what = f"{_label(at, _cell(header, at))}, which holds {lost(cell)}"
+            likely = joins_text(cell) or (is_formula(cell) and not table.headed)
+            if likely or heads_sequences(_cell(header, at)):
+                way = SAVE if is_formula(cell) else "Mend that column, or take it out."
+                raise DamagedError(f"{sheet} may have its sequences in {what}. {way}")
+            dialect.omit(what)
 
 
 def _held(cells: Sequence[str], dialect: Dialect) -> str:

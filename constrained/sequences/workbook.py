@@ -7,7 +7,7 @@ is opened. The two forms differ only in their namespaces, which are ignored.
 
 import posixpath
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from .. import limits
 from ..errors import DamagedError, LimitError
@@ -83,7 +83,7 @@ class _Book:
             if stretch > limits.LINE:
                 raise LimitError(f"a row in {part} runs past the limit of {limits.LINE:,} bytes")
             parser.feed(piece)
-            for event, element in parser.read_events():  # type: ignore[misc]
+            for event, element in cast("Iterator[tuple[str, Element]]", parser.read_events()):
                 if event == "start":
                     element.tag = element.tag.rpartition("}")[2]
                     inside += element.tag in tags

@@ -47,6 +47,8 @@ SHEETS = {
     ],
     "units": [("name", "sequence", "yield"), ("", "5' to 3'", "ODs"), *order([A, B, C])[1:]],
     "named units": [("id", "oligo", "scale"), ("text", "5'->3'", "\xb5M"), *order([A, B, C])[1:]],
+    "hints": [("id", "oligo"), ("required", "(up to 200 nt and no codes)"), *order([A, B, C])[1:]],
+    "a direction": [("id", "oligo"), ("", "in 5' to 3' direction"), *order([A, B, C])[1:]],
     "errors as names": [("name", "sequence"), ("#N/A", A), ("#REF!", B), ("#NV", C)],
     "errors as names, and no header": [("#N/A", A), ("#REF!", B), ("#N/A", C)],
     "modified": [("a", f"/5Phos/{A}"), ("b", f"{B[0]}*{B[1:]}/3Bio/"), ("c", f"[FAM]{C}[BHQ1]")],
@@ -151,7 +153,9 @@ def test_words_with_errors_are_no_sheet():
     assert sequences(f"{A} ; a note\n;{B}\n{C}\n") == [A, C]
 
 
-@pytest.mark.parametrize("note", ["\x1b[1;32mok\x1b(B\x1b[m", "a\0b", "ok\0\0\0", "\7", "\x1b]0"])
+@pytest.mark.parametrize(
+    "note", ["\x1b[1;32mok\x1b(B\x1b[m", "a\0b", "ok".ljust(255, "\0"), "\7", "\x1b]0"]
+)
 def test_control_characters_in_a_note(note):
     sheet = text([("name", "oligo", "note"), *(("r", x, note) for x in READS)]).encode()
     assert sequences(sheet) == sequences(zipped({"order": sheet})) == READS
