@@ -14,12 +14,16 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 MOST_BY_DEFAULT = 4  # each thread holds two chunks and their batches, so this bounds the memory
+_UNSENT = (
+    "This executor sends the codec to other processes. Define its test or class at the top level "
+    "of a module, or use threads=."
+)
 
 
 class Workers:
     def __init__(self, threads: int | None, executor: "Executor | None") -> None:
         """None or 0 threads means one a core. With an executor, it is how many jobs run at once."""
-        if executor is not None and not hasattr(executor, "submit"):
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise ParameterError(f"expected a concurrent.futures.Executor, not {executor!r}")
         if any(kind.__name__ == "InterpreterPoolExecutor" for kind in type(executor).__mro__):
             raise ParameterError(
@@ -84,8 +88,10 @@ class Workers:
     def _next(self) -> Any:
         try:
             return self._jobs.popleft().result()
-        except BaseException:
+        except BaseException as error:
             self.close()  # nothing may come out after a gap
+            if not self._own and "pickle" in str(error).lower():
+                error.add_note(_UNSENT)
             raise
 
 

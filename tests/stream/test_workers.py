@@ -1,4 +1,5 @@
 import concurrent.futures
+import multiprocessing
 import os
 from concurrent.futures import Future
 
@@ -76,3 +77,14 @@ def test_an_executor_of_interpreters_is_refused_at_the_start(format):
             constrained.encode(b"data", code, format=format, executor=executor)
         with pytest.raises(constrained.ParameterError, match="NumPy does not load"):
             constrained.decode(blob, executor=executor)
+
+
+def test_an_executor_that_cannot_be_sent_the_codec_says_so():
+    code = constrained.Codec(constrained.Predicate(lambda word: word[0] == "0"), 64)
+    with pytest.raises(constrained.ParameterError, match="expected a concurrent"):
+        constrained.encode(b"data", code, executor=concurrent.futures.ProcessPoolExecutor)
+    with (
+        concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor,
+        pytest.raises(Exception, match="top level of a module"),
+    ):
+        constrained.encode(b"data", code, executor=executor)
