@@ -41,6 +41,7 @@ class Capture(NamedTuple):
 
     width: int = 8  # the bits of the wire in each byte
     shift: int = 0  # the unpacked bytes before the first that opens a whole one
+    one: int | None = None  # the byte that stands for a 1, where they are not 0 and 1
     inverted: bool = False
     mirrored: bool = False
     text: int = 0  # the bytes of text before the stream
@@ -68,6 +69,8 @@ class Restorer:
         if capture.width < 8:
             symbols = np.frombuffer(piece, np.uint8)[self._shift :, None]
             self._shift = max(0, self._shift - len(piece))
+            if capture.one is not None:
+                symbols = (symbols == capture.one).view(np.uint8)
             bits = np.append(self._bits, np.unpackbits(symbols, axis=1)[:, 8 - capture.width :])
             whole = len(bits) if last else len(bits) - len(bits) % 8
             piece, self._bits = np.packbits(bits[:whole]).tobytes(), bits[whole:]
@@ -87,6 +90,27 @@ class Scout:
         self._tried: set[tuple[Capture, Codec, int, int]] = set()
 
     def find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
+        """Of a long text that comes first, such as a boot's log, only the end needs trying."""
+        end = _end_of_text(start)
+        skip = end - OPENING // 2 if OPENING // 2 < end < len(start) else 0
+        if not (skip and _is_banner(start[:skip], codec)):
+            return self._find(start, codec, final)
+        found = self._find(start[skip:], codec, final)
+        return found and found._replace(text=skip + found.text)
+
+    def has_enough(self, start: bytes, codec: Codec | None) -> bool:
+        """Whether more of the input could not change what `find` says."""
+        size, text = (
+            len(start) * min(form.width for form in _forms(start)) // 8,
+            _end_of_text(start),
+        )
+        if codec and _ends_with_words(start[: -2 * head_span(Layout(codec, True))], codec):
+            return True
+        if self._damaged or (size >= OPENING and not codec):
+            return size >= OPENING + (text if codec else 0)
+        return size >= text + max(head_span(Layout(codec, False)) if codec else 0, len(MAGIC))
+
+    def _find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
         layout = layout_for(codec, False, self._little) if codec else None
         reach = OPENING + (head_span(layout) if layout else 0)
         wires = {
@@ -98,7 +122,7 @@ class Scout:
                 if layout and (at := self._first_chunk(form, wire, text, layout)) is not None:
                     return form._replace(text=at)
             if (at := _first_header(wire)) is not None:
-                is_text = _is_banner(wire[:at], codec) or _is_banner(start[:at], codec)
+                is_text = any(_is_news(text[:at], codec) for text in (wire, start))
                 return form._replace(text=at if is_text else 0)
         if codec and (at := _first_word(start[:reach], codec)):
             return Capture(text=at)
@@ -109,16 +133,6 @@ class Scout:
         if _end_of_text(start[:OPENING]) == len(start[:OPENING]):
             return None
         return self._search({f: w for f, w in wires.items() if not f.shift}, codec, final)
-
-    def has_enough(self, start: bytes, codec: Codec | None) -> bool:
-        """Whether more of the input could not change what `find` says."""
-        size = len(start) * min(form.width for form in _forms(start)) // 8
-        if size >= OPENING or self._damaged:
-            return size >= OPENING
-        span = max(head_span(Layout(codec, False)) if codec else 0, len(MAGIC))
-        if codec and _ends_with_words(start[: -2 * head_span(Layout(codec, True))], codec):
-            return True
-        return size >= _end_of_text(start) + span
 
     def _first_chunk(self, form: Capture, wire: bytes, text: bytes, layout: Layout) -> int | None:
         """Where a chunk opens the wire, or follows `text`. Its first bytes may look like text."""
@@ -157,12 +171,15 @@ class Scout:
 
 def _forms(start: bytes) -> Iterator[Capture]:
     """The plain one is the first."""
-    width = max(start[:OPENING].lstrip(b"\0")[:SAMPLE], default=255).bit_length()
-    packings, either = [(8, 0)], (False, True)
+    values = set(start[:OPENING].lstrip(b"\0")[:SAMPLE])
+    width, one = max(values, default=255).bit_length(), None
+    if width > 1 and len(values) == 2:  # such as 0 and 255, or +1 and -1
+        width, one = 1, 1 if 1 in values else max(values)
+    packings, either = [Capture()], (False, True)
     if width < 7:  # text has seven bits
-        packings += [(width, shift) for shift in range(8 // math.gcd(8, width))]
-    for (width, shift), mirror, invert in itertools.product(packings, either, either):
-        yield Capture(width, shift, inverted=invert, mirrored=mirror)
+        packings += [Capture(width, shift, one) for shift in range(8 // math.gcd(8, width))]
+    for packing, mirror, invert in itertools.product(packings, either, either):
+        yield packing._replace(inverted=invert, mirrored=mirror)
 
 
 def _strays(data: bytes) -> list[int]:
@@ -180,14 +197,20 @@ def _end_of_text(data: bytes) -> int:
 
 
 def _is_banner(data: bytes, codec: Codec | None) -> bool:
-    """Whether this is text to pass over, and neither comments nor what is left of a text stream."""
+    """Whether this is text to pass over, and not what is left of a stream."""
     text = TextDecoder(b"").decode(data, True)
     letters = "".join(COMMENT.sub("", text).split())
-    if _end_of_text(data) < len(data) or 4 * text.count("\ufffd") > len(text) or not letters:
+    if _end_of_text(data) < len(data) or 4 * text.count("\ufffd") > len(text):
         return False
     if _OF_A_STREAM.search(text) or _OF_A_STREAM.search(letters):
         return False
     return not (codec and _is_words(letters, codec))
+
+
+def _is_news(data: bytes, codec: Codec | None) -> bool:
+    """Comments may stand before a header or words in text, so they are nothing to report."""
+    text = COMMENT.sub("", TextDecoder(b"").decode(data, True))
+    return bool(text.strip()) and _is_banner(data, codec)
 
 
 def _ends_with_words(data: bytes, codec: Codec) -> bool:
@@ -226,6 +249,6 @@ def _first_word(start: bytes, codec: Codec) -> int:
         if len(word) == codec.n and letters.stranger(word) is None:
             symbols = Letters(codec.alphabet, 0).read(start[at:].decode(errors="replace"))
             opens = opens_chunk(Layout(codec, True), symbols)
-            return at if opens and _is_banner(start[:at], codec) else 0
+            return at if opens and _is_news(start[:at], codec) else 0
         at += len(line)
     return 0

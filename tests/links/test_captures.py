@@ -81,6 +81,27 @@ def test_symbols_of_two_bits(raw):
 
 
 @pytest.mark.parametrize("raw", [False, True])
+@pytest.mark.parametrize("levels", [(0, 255), (255, 1), (0, 128)], ids=str)
+def test_bits_at_other_levels(levels, raw):
+    capture = np.array(levels, np.uint8)[bits(constrained.encode(DATA, CODE, raw=raw))]
+    with found("one symbol a byte"):
+        assert constrained.decode(capture, CODE) == DATA
+
+
+@pytest.mark.parametrize("banner", [b"# ", BANNER * 300], ids=["a prompt", "a long log"])
+@pytest.mark.parametrize("resync", [False, True])
+def test_other_text_before_raw_words(banner, resync):
+    class Pages(Trickle):
+        def readinto(self, buffer):
+            return self.data.readinto(memoryview(buffer)[:9000])
+
+    blob = banner + constrained.encode(DATA, CODE, raw=True)
+    for source in io.BytesIO(blob), Pages(blob):
+        with found(f"{len(banner):,} bytes of text before the stream"):
+            assert constrained.open(source, "rb", CODE, raw=True, resync=resync).read() == DATA
+
+
+@pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.parametrize("banner", [b"OK\r\n", b"> run\r\n", BANNER], ids=len)
 @pytest.mark.parametrize("format", ["packed", "text"])
 def test_text_before_dna_is_not_taken_for_reads(format, banner, raw):
