@@ -26,8 +26,8 @@ LAYERS = [
     "stream",
     "sequences",
     "pool",
-    "check",
     "inputs",
+    "check",
     "api",
     "cli",
 ]

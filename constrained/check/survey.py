@@ -21,15 +21,16 @@ from ..constraints.spec import as_constraint
 from ..errors import DamagedError, InfeasibleError, ParameterError, TruncatedError, brief
 from ..files.compression import Content, opened
 from ..files.input import File, Path, read_pieces, reading
-from ..files.text import MARK, looks_like_text
-from ..sequences.kinds import holds_sequences
+from ..files.text import MARK
+from ..inputs.kind import Kind, kind_of
 from ..sequences.reader import Block, blocks, is_folder
 from ..sequences.record import Dialect, Record, batches
 from ..stream.bitorder import is_little, mirrored
-from ..stream.header import MAGIC, read_header
+from ..stream.header import read_header
 from .faults import NAME, Fault, Standard
 from .packed import streams, words_of
-from .plot import draw
+from .plot import draw, draw_wire
+from .profile import Wire
 
 KEPT_FAULTS = 1000
 UNCHECKED = "not checked"
@@ -51,14 +52,17 @@ class Survey:
     band: tuple[float, float] | None = None
     _surpluses: set[int] = attrs.field(factory=set, init=False, repr=False, eq=False)
     _unchecked: list[str] = attrs.field(factory=list, init=False, repr=False, eq=False)
+    _wire: Wire = attrs.field(factory=Wire, init=False, repr=False, eq=False)
 
     def plot(self, path: Path) -> None:
-        """Draw the two histograms into an image file. Needs the extra `plot`."""
-        title = (
-            f"{self.words:,} words, {self.invalid:,} invalid: {brief(self.spec or 'ACGT', NAME)}"
-        )
+        """Draw the histograms of DNA, or the runs, running sum and spectrum of a binary wire, into
+        an image file. Needs the extra `plot`."""
+        title = f"{self.words:,} words, {self.invalid:,} invalid"
+        title += f": {brief(self.spec, NAME)}" if self.spec else ""
+        if not self.gc and self._wire.size:
+            return draw_wire(path, title, self._wire)
         step = 100 / max(self.lengths) if len(self.lengths) == 1 else 1.0
-        draw(path, title, self.gc, self.runs, self.band, step)
+        return draw(path, title, self.gc, self.runs, self.band, step)
 
 
 def survey(
@@ -130,12 +134,12 @@ class _Surveyor:
         self.survey.spec = str(constraint) if constraint else None
 
     def file(self, content: Content, bit_order: str) -> None:
-        start = content.start
-        if start.startswith(MAGIC):
+        kind = kind_of(content.start, alphabet=self.standard.alphabet).kind
+        if kind is Kind.PACKED:
             for settings, wire in streams(_until_damaged(content)):
                 self.adopt(settings)
                 self.packed(wire, settings["bit_order"])
-        elif looks_like_text(start, self.standard.alphabet) or holds_sequences(start):
+        elif kind is not Kind.BINARY:
             self.sequences(blocks(content, self.dialect))
         elif "spec" in self.given and "n" in self.given:
             self.adopt({})
@@ -225,6 +229,8 @@ class _Surveyor:
         self.survey.lengths[words.shape[1]] += len(words)
         if self.standard.alphabet == DNA:
             self._count_dna(words)
+        elif len(self.standard.alphabet) == 2:
+            self.survey._wire.add(words)
         return list(self.standard.broken(words, numbers))
 
     def _count_dna(self, words: Symbols) -> None:

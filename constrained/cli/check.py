@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "input", nargs="?", default="-", metavar="INPUT", help="a file, folder or pipe"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--plot", metavar="FILE.png", help="draw the histograms")
+    parser.add_argument("--plot", metavar="FILE.png", help="draw DNA's histograms, or a wire")
     add_primers(parser, "take them off, and test the joins with them")
     parser.add_argument(
         "--bit-order", choices=BIT_ORDERS, default="big", help="of raw packed words"
