@@ -54,6 +54,8 @@ def run(options: argparse.Namespace) -> int:
         )
     if not pool:
         pools.refuse_order(options)
+        if options.repair:
+            raise ParameterError("--repair is for a pool: add --format fasta, csv, tsv or xlsx")
     codec = codec_of(options, dna=pool)
     name = options.output or options.input
     if not options.output and name != "-":
