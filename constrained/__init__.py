@@ -3,7 +3,9 @@
 from .api import decode, encode, open, salvage
 from .automata.automaton import Automaton
 from .codec.codec import Codec
+from .codec.words import Words
 from .constraints.constraint import Constraint
+from .constraints.endless import capacity
 from .constraints.predicate import Predicate
 from .constraints.registry import hookimpl, register
 from .constraints.rule import Case, Count, Rule
@@ -48,6 +50,8 @@ __all__ = [
     "Salvaged",
     "TruncatedError",
     "VersionError",
+    "Words",
+    "capacity",
     "decode",
     "encode",
     "hookimpl",

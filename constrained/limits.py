@@ -1,7 +1,7 @@
 """The limits that bound the time and memory which an input can claim.
 
-Stored data may sit right at a limit, so none may fall. TRANSITIONS, TABLE, MARKERS and MEAN_STEPS
-also decide which cases a codec gets, so they are part of the format and may not rise either.
+Stored data may sit right at a limit, so none may fall. TRANSITIONS, WEIGHT, TABLE, MARKERS and
+MEAN_STEPS also decide which code a spec gets, so they are part of the format and may not rise.
 """
 
 import contextlib
@@ -15,8 +15,12 @@ from .errors import LimitError, ParameterError
 N = 1 << 18  # symbols in a word
 SPEC = 1 << 17  # characters in a spec
 PARTS = 32  # constraints in a composition
+NESTING = 16  # levels of brackets and ~ in a spec
+OPERANDS = 1 << 8  # constraints that lie inside those
+EFFORT = 1 << 22  # transitions in the automata of all operands, and a share for each operand
 TRANSITIONS = 1 << 20  # states x symbols of an automaton
-TABLE = 1 << 25  # the same, summed over the positions of a word and the cases of a codec
+WEIGHT = 1 << 24  # the same, times the numbers that a state holds
+TABLE = 1 << 25  # states x symbols, summed over the positions of a word and the cases of a codec
 MARKERS = 1 << 32  # q ** (symbols in a marker), and so q ** redundancy
 MEAN_STEPS = 1 << 12  # expected steps of the driver for a word
 STEPS = 1 << 20  # steps of the driver for any one word, each way

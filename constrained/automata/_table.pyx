@@ -39,3 +39,65 @@ def walk(const i32[:, ::1] table, const u8[:, ::1] words):
                 ends[min(first + i, total - 1)] = <i32>state[i]
             first += ABREAST
     return result
+
+
+def classes(const i32[:, ::1] table, const u8[::1] accepts):
+    """Return a number for each state, which is the same where no word tells two states apart.
+
+    This is Hopcroft's algorithm. Each class is a stretch of `members`, whose marked states come
+    first. When one splits, the smaller half is the new class, and every new class has its turn.
+    """
+    require_table(table)
+    cdef i32 size = table.shape[0], q = table.shape[1], count = 1, turn = 0, touches = 0
+    cdef i32 symbol, at, edge, state, old, other, total
+    require(accepts.shape[0] == size)
+    keys = (np.asarray(table, np.int64) * q + np.arange(q)).ravel()
+    cdef i32[::1] sources = (np.argsort(keys, kind="stable") // q).astype(np.int32)
+    cdef i32[::1] edges = np.cumsum(np.bincount(keys + 1, minlength=size * q + 1), dtype=np.int32)
+    cdef i32[::1] members = np.arange(size, dtype=np.int32), place = members.copy()
+    result = np.zeros(size, np.int32)
+    cdef i32[::1] of = result, first = result.copy(), past = np.full(size, size, np.int32)
+    cdef i32[::1] marked = result.copy(), touched = result.copy(), splitter = result.copy()
+    cdef i32[::1] chosen = result.copy()
+    cdef i32 picks
+    with nogil:
+        while turn < count:
+            total = past[turn] - first[turn]
+            for at in range(total):
+                splitter[at] = members[first[turn] + at]
+            for symbol in range(q if turn else 1):
+                picks = 0
+                for at in range(total):
+                    state = splitter[at]
+                    if turn:  # those that lead into the class
+                        for edge in range(edges[state * q + symbol], edges[state * q + symbol + 1]):
+                            chosen[picks] = sources[edge]
+                            picks += 1
+                    elif accepts[state]:  # or to begin with, those that accept
+                        chosen[picks] = state
+                        picks += 1
+                for at in range(picks):
+                    state = chosen[at]
+                    old = of[state]
+                    if not marked[old]:
+                        touched[touches] = old
+                        touches += 1
+                    other = members[first[old] + marked[old]]
+                    members[place[state]], members[place[other]] = other, state
+                    place[state], place[other] = place[other], place[state]
+                    marked[old] += 1
+                while touches:
+                    touches -= 1
+                    old = touched[touches]
+                    at, marked[old] = first[old] + marked[old], 0
+                    if at == past[old]:
+                        continue
+                    if at - first[old] < past[old] - at:
+                        first[count], past[count], first[old] = first[old], at, at
+                    else:
+                        first[count], past[count], past[old] = at, past[old], at
+                    for at in range(first[count], past[count]):
+                        of[members[at]] = count
+                    count += 1
+            turn += 1
+    return result

@@ -11,7 +11,11 @@ from ..errors import LimitError
 
 
 def explore(
-    start: Hashable, successors: Callable[[Any], Iterable[Hashable]], depth: int, q: int
+    start: Hashable,
+    successors: Callable[[Any], Iterable[Hashable]],
+    depth: int,
+    q: int,
+    weight: int = 1,
 ) -> tuple[list[Any], States]:
     """Return the states within `depth` steps of `start`, and the table of their successors.
 
@@ -21,7 +25,7 @@ def explore(
     rows: dict[Hashable, int] = {None: 0, start: 1}
     states: list[Any] = [start]
     table = [0] * q
-    done, claimed, most = 0, 0, limits.TRANSITIONS // q
+    done, claimed, most = 0, 0, min(limits.TRANSITIONS, limits.WEIGHT // weight) // q
     for _ in range(depth):
         layer, done = states[done:], len(states)
         if not layer:
@@ -39,8 +43,8 @@ def explore(
                     f"and the limit is {most:,} for {q} symbols"
                 )
             if len(states) >= claimed:
-                claimed = len(states) + 1024
-                limits.claim(passing=claimed * (320 + 16 * q))
+                claimed = len(states) + 1024 // weight
+                limits.claim(passing=claimed * (312 + 8 * weight + 16 * q))
     table += [0] * (q * (len(states) - done))
     limits.claim(kept=4 * len(table))
     return states, np.array(table, np.int32).reshape(-1, q)

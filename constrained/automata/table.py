@@ -8,7 +8,7 @@ import numpy as np
 from .. import limits
 from ..bits.arrays import Flags, States, Symbols
 from ..errors import ParameterError
-from ._table import walk
+from ._table import classes, walk
 from .automaton import Automaton
 from .states import explore
 
@@ -31,31 +31,51 @@ class Table(NamedTuple):
             return [automaton.step(real(state), symbol) for symbol in range(q)]
 
         start = opening if automaton.start is None else automaton.start
-        states, table = explore(start, successors, n, q)
+        states, table = explore(
+            start, successors, n, q, limits.whole("weight", automaton.weight, 1)
+        )
         answers = [automaton.accept(real(state)) for state in states]
         if None in answers:
             raise ParameterError("accept(state) returned None, not True or False")
-        return cls(table, np.array([False, *map(bool, answers)]), n)._reduced()
+        return cls(table, np.array([False, *map(bool, answers)]), n)
 
-    def _reduced(self) -> "Table":
+    def reduced(self) -> "Table":
         """Merge the states that no word tells apart, if a few rounds find them all.
 
         Such states give the same codewords. But how many are left decides whether a table fits
         its limit, and so which method a spec gets: these rounds are part of the format.
         """
-        classes = self.accepts.astype(np.int64)
-        classes[:2] = -2, -1  # the dead end and the start keep their numbers
+        kinds = self.accepts.astype(np.int64)
+        kinds[:2] = -2, -1  # the dead end and the start keep their numbers
         count = 0
         for _ in range(min(32, (1 << 21) // self.successors.size)):
-            refined = classes
+            refined = kinds
             for column in self.successors.T:
-                refined = np.unique(refined << 24 | classes[column] + 2, return_inverse=True)[1]
-            classes, before, count = refined, count, refined.max() + 1
+                refined = np.unique(refined << 24 | kinds[column] + 2, return_inverse=True)[1]
+            kinds, before, count = refined, count, refined.max() + 1
             if count == before:
-                kept = np.unique(classes, return_index=True)[1]
-                successors = classes[self.successors[kept]].astype(np.int32)
+                kept = np.unique(kinds, return_index=True)[1]
+                successors = kinds[self.successors[kept]].astype(np.int32)
                 return Table(successors, self.accepts[kept], self.n)
         return self
+
+    def minimal(self) -> "Table":
+        """Merge all such states, and number the rest by the first word that reaches each: the
+        shortest, and of those the least. Equal languages then have equal tables."""
+        limits.claim(passing=self.successors.size * 96)
+        kinds = classes(self.successors, self.accepts.view(np.uint8))
+        delegates = np.unique(kinds, return_index=True)[1][kinds]  # 0 and 1 stand for themselves
+        rows = delegates[self.successors].tolist()
+        states, table = explore(1, lambda s: (x or None for x in rows[s]), len(rows), len(rows[0]))
+        return Table(table, self.accepts[[0, *states]], self.n)
+
+    def same_as(self, other: "Table") -> bool:
+        return all(map(np.array_equal, self[:2], other[:2]))
+
+    def automaton(self) -> Automaton:
+        limits.claim(kept=self.successors.size * 72)
+        rows, accepts = self.successors.tolist(), self.accepts.tolist()
+        return Automaton(1, lambda state, symbol: rows[state][symbol] or None, accepts.__getitem__)
 
     def __and__(self, other: "Table") -> "Table":
         limits.claim(passing=(self.successors.size + other.successors.size) * 72)

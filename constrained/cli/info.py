@@ -10,6 +10,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from ..constraints.syntax import conjunction
 from ..errors import ParameterError
 from . import pools
 from .files import size
@@ -58,6 +59,8 @@ def _rows(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "words", f"{info['n']} symbols over {info['alphabet']}"
     yield "method", method
     yield "carries", f"{info['bits']:.10g} bits a word, {info['bits'] / info['n']:.4f} a symbol"
+    if info["capacity"] is not None:
+        yield "capacity", f"{info['capacity']:.4f} bits a symbol, as words grow long"
     yield "limit", limit
     yield "mean steps", steps
     if info["method"] == "screen":
@@ -79,7 +82,7 @@ def _rows(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _screening(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for role in "shaped", "screened":
         if info[role]:
-            yield role, " & ".join(info[role])
+            yield role, conjunction(info[role])
     yield "pass rate", f"{100 * info['pass_rate']:.3g}%"
     if info["stable"]:
         yield "decoding", "runs the tests, which are stable"

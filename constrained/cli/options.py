@@ -11,7 +11,7 @@ from typing import Any
 from ..codec.codec import METHODS, Codec, restore
 from ..codec.rate import watcher
 from ..constraints.alphabet import DNA
-from ..constraints.constraint import Constraint, alphabet_of
+from ..constraints.constraint import Constraint, all_of, alphabet_of
 from ..constraints.motifs import avoiding
 from ..constraints.registry import installed
 from ..constraints.spec import parse
@@ -29,6 +29,15 @@ class _Avoid(argparse.Action):
 
 def add_codec(parser: argparse.ArgumentParser, required: bool) -> None:
     group = parser.add_argument_group("the code")
+    add_constraint(group, required)
+    group.add_argument("-n", type=int, help="symbols in a word (1024; over ACGT, 200)")
+    group.add_argument("--method", choices=METHODS, help="by default, the best that fits")
+    group.add_argument(
+        "--redundancy", type=int, metavar="R", help="extra symbols to iterate, or bits to screen"
+    )
+
+
+def add_constraint(group: argparse._ActionsContainer, required: bool) -> None:
     specs = group.add_argument(
         "-c",
         "--constraint",
@@ -44,19 +53,14 @@ def add_codec(parser: argparse.ArgumentParser, required: bool) -> None:
         metavar="FILE",
         help="ban the motifs in a FASTA file or a list; decoding does not need the file",
     )
-    group.add_argument("-n", type=int, help="symbols in a word (1024; over ACGT, 200)")
     group.add_argument("--alphabet", help="the letters, unless the constraint names them (01)")
-    group.add_argument("--method", choices=METHODS, help="by default, the best that fits")
-    group.add_argument(
-        "--redundancy", type=int, metavar="R", help="extra symbols to iterate, or bits to screen"
-    )
 
 
 def constraint_of(options: argparse.Namespace) -> Constraint | None:
     if not options.constraint:
         return None
     specs = (spec if isinstance(spec, str) else avoiding(spec) for spec in options.constraint)
-    constraint = parse(" & ".join(specs))
+    constraint = all_of(map(parse, specs))
     for problem in installed().problems:
         say(f"constrained: warning: {problem}")
     return constraint

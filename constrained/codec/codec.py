@@ -1,5 +1,6 @@
 """The Codec: a one-to-one map from messages to the valid words of one length."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Sequence
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 from .. import limits
 from ..bits._symbols import pack, unpack
 from ..bits.arrays import Packed, Symbols
-from ..constraints.alphabet import DNA, Letters, as_symbols
+from ..constraints.alphabet import DNA, as_batch, only
 from ..constraints.constraint import Constraint, alphabet_of
+from ..constraints.endless import capacity, counting
 from ..constraints.part import Part, all_contain, bind
 from ..constraints.spec import as_constraint
-from ..errors import DamagedError, ParameterError
+from ..errors import DamagedError, Error, ParameterError
 from .core import Core
 from .plan import METHODS as METHODS
 from .plan import Planner
@@ -29,7 +31,8 @@ class Codec:
 
     By default n is 1024, or 200 over ACGT. It iterates if one redundant symbol is enough, else
     shapes if an exact model fits the limits, else iterates with the least redundancy that fits,
-    and else screens. `redundancy` counts symbols for iterate, and bits for screen.
+    else screens, and else ranks. Short words under an operator are ranked first.
+    `redundancy` counts symbols for iterate, and bits for screen.
 
     The methods take one sequence of symbols, or a 2-D batch with one a row, and answer in kind.
     A str is one sequence, in letters.
@@ -104,7 +107,7 @@ class Codec:
 
     def explain(self, word: ArrayLike) -> list[str]:
         """For each part of the constraint that one word breaks: which, how and where."""
-        return _broken(self._core.parts, self._only(*self._words(word)))
+        return _broken(self._core.parts, only(*self._words(word)))
 
     def steps(self, messages: ArrayLike) -> Any:
         """How often each message goes through the coder, or how many slots it tries."""
@@ -114,15 +117,19 @@ class Codec:
 
     def trace(self, message: ArrayLike) -> Symbols:
         """The words that one message passes through, one a row. The last is its codeword."""
-        return self._core.engine.trace(self._only(*self._messages(message)))
+        return self._core.engine.trace(only(*self._messages(message)))
 
     def info(self) -> dict[str, Any]:
         """What the code carries, beside the limit for any code, and how it works. Fits JSON."""
-        carried = {
+        carried: dict[str, Any] = {
             "message_length": self.message_length,
             "message_radix": self.message_radix,
             "bits": round(self.message_length * math.log2(self.message_radix), 4),
+            "capacity": None,
         }
+        with contextlib.suppress(Error):  # as where the automaton depends on n
+            if all(part.exact for part in self._core.parts) and not counting(self._core.parts):
+                carried["capacity"] = round(capacity(self.constraint, self.alphabet), 6)
         return self._core.settings | carried | self._core.engine.describe()
 
     def __repr__(self) -> str:
@@ -135,17 +142,11 @@ class Codec:
     def _messages(self, messages: ArrayLike) -> tuple[Packed, bool]:
         """A packed copy, for the engine to work on."""
         engine = self._core.engine
-        batch, single = _batch("message", messages, self.message_length, engine.letters)
+        batch, single = as_batch("message", messages, self.message_length, engine.letters)
         return pack(batch, engine.digit_bits, engine.width), single
 
     def _words(self, words: ArrayLike) -> tuple[Symbols, bool]:
-        return _batch("word", words, self.n, self.alphabet)
-
-    @staticmethod
-    def _only(batch: Symbols, single: bool) -> Symbols:
-        if not single:
-            raise ParameterError("give one sequence of symbols, not a batch")
-        return batch
+        return as_batch("word", words, self.n, self.alphabet)
 
 
 def require_codec(codec: object) -> Codec:
@@ -161,18 +162,6 @@ def core_of(codec: Codec) -> Core:
 
 def _broken(parts: Sequence[Part], word: Symbols) -> list[str]:
     return [f"{part.name}: {part.explain(word[0])}" for part in parts if not part.contains(word)[0]]
-
-
-def _batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, bool]:
-    if isinstance(values, str):
-        try:
-            values = Letters(letters).read(values)
-        except DamagedError as error:
-            raise ParameterError(str(error)) from None
-    array = as_symbols(values, len(letters), dimensions=(1, 2))
-    if array.shape[-1] != length:
-        raise ParameterError(f"a {what} has {length} symbols here, not {array.shape[-1]}")
-    return array.reshape(-1, length), array.ndim == 1
 
 
 def restore(constraint: Constraint, *settings: Any) -> Codec:

@@ -14,6 +14,7 @@ class Core:
     def __init__(self, engine: Engine, settings: dict[str, Any]) -> None:
         self.engine, self.settings = engine, settings
         self.parts, self.trusted, self.slow = engine.parts, engine.trusted, engine.slow
+        self.reads_back = False  # whether its spec has been shown to
 
     @functools.cached_property
     def doubt(self) -> str:
@@ -23,7 +24,9 @@ class Core:
 
     @functools.cached_property
     def fingerprint(self) -> int:
-        return self.engine.fingerprint()
+        """The last bit tells a rule of counts and an automaton from its counts alone."""
+        halved = any(part.is_half and not part.is_operator for part in self.parts)
+        return self.engine.fingerprint() ^ halved
 
     def try_decode(self, words: Symbols) -> tuple[Symbols, Flags]:
         engine = self.engine

@@ -44,6 +44,7 @@ class Group(NamedTuple):
     plugin: str
     contains: Probe
     repairs: Sequence[Repair]
+    bare: bool = False  # whether the plugin gave nothing but the test
 
 
 def sort(
@@ -92,7 +93,7 @@ class Iterate(Engine):
     def _for_packed(self, group: Group) -> Group:
         form = self.bits, self.n
         repairs = [r._replace(test=r.test and on_packed(r.test, *form)) for r in group.repairs]
-        return Group(group.plugin, on_packed(group.contains, *form), repairs)
+        return group._replace(contains=on_packed(group.contains, *form), repairs=repairs)
 
     def _batches(self, rows: Packed) -> Iterator[tuple[slice, Symbols, Flags | bool]]:
         """The rows as the driver takes them, to change in place, and which are spelled right."""
@@ -105,10 +106,14 @@ class Iterate(Engine):
             rows[some] = pack(words, self.symbol_bits, self.width)
 
     def rounds(self, words: Symbols) -> Iterator[Numbers]:
-        """Repair fresh words in place. After each round, yield the rows that took a step."""
+        """Repair fresh words in place. After each round, yield the rows that took a step.
+
+        A word stays invalid only if it fails a test that has no cases at all. See detour.py.
+        """
         rows = np.arange(len(words), dtype=np.int64)
         for step in itertools.count():
-            invalid = list(sort(self.groups, words, rows))
+            found = sort(self.groups, words, rows)
+            invalid = [(c, mine) for c, mine in found if not (isinstance(c, Group) and c.bare)]
             if not invalid:
                 return
             if step == limits.STEPS:

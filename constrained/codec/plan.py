@@ -3,6 +3,7 @@
 The order of the choices here decides the codewords, so it is part of the format.
 """
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -13,15 +14,18 @@ import numpy as np
 from .. import limits
 from ..constraints.part import Part
 from ..constraints.rule import Count, WordByWord
-from ..errors import LimitError, ParameterError
+from ..constraints.syntax import conjunction
+from ..errors import InfeasibleError, LimitError, ParameterError
 from ..models.automaton import entries, uniform
 from ..models.counting import Counting
 from ..models.model import Coder, Model, coder_of
 from . import markers
+from .detour import Detoured
 from .engine import Engine, noise
 from .exact import composition_model, product, tabulated_model
 from .iterate import Group, Iterate, Repair
 from .probe import Probe, every, probe
+from .rank import ranked
 from .rate import UNSTABLE, Rate
 from .screen import Screen
 from .shape import Shape
@@ -32,8 +36,10 @@ METHODS: dict[str, Callable[["Planner", int | None], Engine | None]] = {
     "iterate": lambda planner, r: planner.iterated(r),
     "shape": lambda planner, r: planner.shape() or planner.composed(),
     "screen": lambda planner, r: planner.screen(r),
+    "rank": lambda planner, r: ranked(planner.parts),
 }
-BENEFIT_OF_DOUBT = 1 << 10  # words that a test with no cases must pass to be taken for no test
+SHORT = 256  # bits in a word, up to which an operator is ranked by default
+BENEFIT_OF_DOUBT = 1 << 10  # words that a test with no cases must pass, to be iterated
 
 
 def needs(groups: Sequence[Group]) -> list[Fraction]:
@@ -45,7 +51,8 @@ class Planner:
 
     def __init__(self, parts: Sequence[Part], merges: bool = True, recalled: bool = False) -> None:
         """A code that is `recalled` was built before, so its pass rate is not sampled again."""
-        self.parts, self.merges, self._recalled = parts, merges, recalled
+        self.parts: Sequence[Part] = parts
+        self.merges, self._recalled = merges, recalled
         self.n, self.q = parts[0].n, parts[0].q
         counts = sum(len(part.counts) for part in parts)
         limits.whole(f"n times the {counts:,} counts", self.n * counts, 0, limits.TABLE)
@@ -60,10 +67,27 @@ class Planner:
                     f"redundancy is for iterate and screen: {method} carries all that fits"
                 )
             redundancy = limits.whole("redundancy", redundancy, 1, most[method])
-        if method := self.method_for(method):
-            return METHODS[method](self, redundancy)
-        found = self.iterate(1) or self.shape() or self.least_redundant() or self.composed()
-        return found or (None if self.valid else self.screen(None))
+        if method or redundancy:
+            return METHODS[method or "iterate"](self, redundancy)
+        return next(filter(None, self._defaults()), None)
+
+    def _defaults(self) -> Iterator[Engine | None]:
+        """A spec with no operator is ranked only as a last resort: its codewords are older."""
+        short = self.n * (self.q - 1).bit_length() <= SHORT
+        if short and any(part.is_operator for part in self.parts):
+            yield self.rank()
+        if not self.unmodelled:
+            yield self.iterate(1) or self.shape() or self.least_redundant() or self.composed()
+        if not self.valid:
+            yield self.screen(None)
+        yield self.rank()
+
+    def rank(self) -> Engine | None:
+        """Ranking on an exact automaton, if there is one within the limits."""
+        with contextlib.suppress(LimitError, InfeasibleError):
+            if all(part.exact for part in self.parts):
+                return ranked(self.parts)
+        return None
 
     def method_for(self, asked: str | None) -> str | None:
         return asked or ("screen" if self.unmodelled else None)
@@ -116,7 +140,8 @@ class Planner:
                 if owned.length > self.n or any(owned.share(i) < w for i, w in enumerate(wanted)):
                     continue
             if owned:
-                return Iterate(groups, owned, self.parts)
+                kind = Detoured if any(group.bare for group in groups) else Iterate
+                return kind(groups, owned, self.parts)
         return None
 
     def shape(self) -> Shape | None:
@@ -183,14 +208,14 @@ class Planner:
         return _exact_group(part.name, probe(part, count), _coder(part, model))
 
     def _rejected(self, parts: Sequence[Part]) -> Group:
-        name = " & ".join(part.name for part in parts)
+        name = conjunction(part.name for part in parts)
         coder = uniform(product(parts), shaping=False)
         return _exact_group(name, every([probe(part) for part in parts]), coder)
 
 
 def _rejects(part: Part) -> bool:
-    """Whether a part with no model needs screening. If it passes every word, it can iterate."""
-    if part.constraint.stable is True or isinstance(part.own_test, WordByWord):
+    """Whether a part with no model needs screening. If it passes a whole sample, it iterates."""
+    if part.constraint.stable is True or part.is_operator or isinstance(part.test, WordByWord):
         return True
     constant = np.arange(part.q, dtype=np.uint8)[:, None].repeat(part.n, axis=1)
     count = max(16, min(BENEFIT_OF_DOUBT, (1 << 22) // part.n))
@@ -200,14 +225,14 @@ def _rejects(part: Part) -> bool:
 
 
 def own_group(part: Part) -> Group:
-    """The cases that the plugin wrote. It may write none only if no word is invalid."""
+    """The cases that the plugin wrote."""
     with part.blamed():  # a clash is a fault, whether or not these markers come to be used
         markers.longest_of([case.markers for case in part.cases], part.q)
     repairs = [
         Repair(part.name, _coder(part, c.model), probe(part, c.test) if c.test else None)
         for c in part.cases
     ]
-    return Group(part.name, probe(part), repairs)
+    return Group(part.name, probe(part), repairs, bare=not repairs)
 
 
 def _coder(part: Part, model: Model) -> Coder:

@@ -16,6 +16,7 @@ from ..automata.table import Table
 from ..bits._symbols import pack
 from ..bits.arrays import Flags, Packed, Symbols
 from ..constraints.part import Part, all_contain, confirm
+from ..constraints.syntax import conjunction
 from ..errors import InfeasibleError, LimitError
 from ..models import rank
 from ..models.rank import Listing, Ranking
@@ -135,4 +136,4 @@ def _valid(parts: Sequence[Part], words: Symbols) -> Symbols:
 
 
 def _title(parts: Sequence[Part]) -> str:
-    return f"{' & '.join(part.name for part in parts)} at n={parts[0].n}"
+    return f"{conjunction(part.name for part in parts)} at n={parts[0].n}"

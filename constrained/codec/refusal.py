@@ -3,14 +3,17 @@
 import bisect
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .. import limits
-from ..constraints.constraint import Constraint
-from ..constraints.part import bind
+from ..constraints.constraint import Constraint, all_of
+from ..constraints.part import Part, bind
+from ..constraints.syntax import conjunction
 from ..errors import Error, InfeasibleError, LimitError
+from .emptiness import contradiction
 from .plan import Planner, needs
+from .rank import ranking_of
 from .rate import UNSTABLE, least_rate
 from .report import log2
 from .slots import REMEMBERED
@@ -19,7 +22,7 @@ PATIENCE = 5  # seconds spent on looking for the nearest parameters that work
 
 
 def refusal(planner: Planner, method: str | None, redundancy: int | None, advise: bool) -> Error:
-    spec = " & ".join(part.name for part in planner.parts)
+    spec = conjunction(part.name for part in planner.parts)
     kind: type[Error]
     if (method := planner.method_for(method)) == "screen":
         reason, kind = _screening_reason(planner, redundancy), InfeasibleError
@@ -35,8 +38,10 @@ def refusal(planner: Planner, method: str | None, redundancy: int | None, advise
 
 def _screening_reason(planner: Planner, r: int | None) -> str:
     rate, slots = planner.rate, planner.rate.slots
-    names = " & ".join(part.name for part in slots.shaped)
+    names = conjunction(part.name for part in slots.shaped)
     if slots.room < 2:
+        if not slots.room and (cause := contradiction(slots.shaped, time.monotonic() + PATIENCE)):
+            return f"allows too few words to carry a bit: {cause}"
         return f"allows too few words to carry a bit, by {names} alone"
     if not (r or slots.stable):
         r = UNSTABLE
@@ -83,19 +88,23 @@ def _screening_ways_out(planner: Planner, redundancy: int | None) -> Iterator[st
 
 
 def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, type[Error]]:
+    if method == "rank":  # any other obstacle has raised
+        one = ranking_of(planner.parts).count
+        return "allows one word, too few to carry a bit" if one else _no_word(
+            planner.parts
+        ), InfeasibleError
     n, q, valid = planner.n, planner.q, planner.valid
     too_large = f"is too large for an exact model: {planner.obstacle}"
     subset = not all(part.exact for part in planner.parts)
     if valid and valid.room < 2:
         if valid.room:
-            return "allows too few words to carry a bit", InfeasibleError
+            rounded = f" by {method}" if method and planner.rank() else ""
+            return f"allows too few words to carry a bit{rounded}", InfeasibleError
         if subset:
             return "allows no word in the safe subset: the parts may contradict", InfeasibleError
-        if len(planner.parts) > 1:
-            return "allows no word at all: the constraints contradict each other", InfeasibleError
-        return "allows no word at all", InfeasibleError
+        return _no_word(planner.parts), InfeasibleError
     if any(count.low > count.high for part in planner.parts for count in part.counts):
-        return "allows no word at all", InfeasibleError
+        return _no_word(planner.parts), InfeasibleError
     if method == "shape":
         if planner.obstacle:
             return too_large, LimitError
@@ -129,16 +138,25 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
     return f"{verdict}: {numbers}", InfeasibleError
 
 
+def _no_word(parts: Sequence[Part]) -> str:
+    cause = contradiction(parts, time.monotonic() + PATIENCE)
+    return f"allows no word at all: {cause}" if cause else "allows no word at all"
+
+
 def _share(value: Fraction) -> str:
     return f"{float(100 * value):.3g}%" if 1e-5 < value < 9 else f"2^{log2(value):.1f}"
 
 
 def _ways_out(planner: Planner, method: str | None, redundancy: int | None) -> Iterator[str]:
-    if planner.unmodelled:
+    if planner.unmodelled and method != "rank":
         yield "--method screen"
         return
+    if planner.valid and not planner.valid.room:
+        yield from _other_length(planner)
     if not planner.obstacle or len(planner.parts) == 1:  # else each try could take seconds
         yield from _loosened(planner, method, redundancy)
+    if planner.unmodelled:
+        return
     if (method or redundancy) and (found := planner.least_redundant()):
         way = f"--redundancy {found.markers.redundancy}"
         yield f"--method iterate {way}" if method == "shape" else way
@@ -146,8 +164,25 @@ def _ways_out(planner: Planner, method: str | None, redundancy: int | None) -> I
         yield "--method shape"
     elif (method or redundancy) and not planner.valid and planner.screen(None):
         yield "--method screen"
+    elif (method or redundancy) and planner.rank():
+        yield "--method rank"
     elif planner.obstacle:
         yield "a smaller n"
+
+
+def _other_length(planner: Planner) -> Iterator[str]:
+    """An operator may allow words of only some lengths."""
+    if any(part.is_operator for part in planner.parts):
+        constraint = all_of(part.constraint for part in planner.parts)
+        deadline = time.monotonic() + PATIENCE
+        for n in range(planner.n + 1, min(planner.n + 8, limits.N) + 1):
+            with contextlib.suppress(Error):
+                parts = bind(constraint, n, planner.parts[0].alphabet)
+                if Planner(parts).rank():
+                    yield f"n={n}"
+                    return
+            if time.monotonic() > deadline:
+                return
 
 
 def _loosened(planner: Planner, method: str | None, redundancy: int | None) -> Iterator[str]:

@@ -21,6 +21,7 @@ from ..bits._permutation import images, match, unpermute, walk_counts
 from ..bits._symbols import pack
 from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.part import confirm
+from ..constraints.syntax import conjunction
 from ..errors import PluginError
 from .engine import Engine, noise
 from .rate import Rate
@@ -160,7 +161,7 @@ class Screen(Engine):
         return rows, ~walk.lost
 
     def _no_codeword(self) -> PluginError:
-        names = " & ".join(part.name for part in self.slots.screened)
+        names = conjunction(part.name for part in self.slots.screened)
         return PluginError(
             f"{names} passed too few words for a message to get one, though it passed enough "
             "when the code was chosen. If the test has changed, build the codec again; "

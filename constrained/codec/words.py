@@ -12,12 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..constraints.constraint import Constraint, alphabet_of
-from ..constraints.part import Part, all_contain, bind, confirm
-from ..constraints.spec import as_constraint
+from ..constraints.alphabet import as_batch, only
+from ..constraints.part import Part, all_contain, confirm
+from ..constraints.wordset import WordSet
 from ..errors import InfeasibleError, LimitError, ParameterError
 from ..models.rank import Ranking
-from .codec import _batch, _broken
 from .rank import count_of, ranking_of, unproven
 
 PIECE = 1 << 16  # the most symbols that an iterator works ahead
@@ -25,19 +24,12 @@ HELD = 1 << 32  # bytes that a list of words may take
 _SYSTEM = random.SystemRandom()  # it needs no seeding, and a forked process does not repeat it
 
 
-class Words:
+class Words(WordSet):
     """The valid words of n symbols, as a sequence of `str` in the alphabet's order.
 
     Nothing is counted until it is asked for. Counting needs an exact automaton within the limits,
     or at most 2^24 words to try, and otherwise raises `LimitError`. `contains` always works.
     """
-
-    def __init__(self, constraint: Constraint | str, n: int, alphabet: str | None = None) -> None:
-        self.constraint = as_constraint(constraint)
-        self.alphabet = alphabet_of(self.constraint, alphabet)
-        self.n = limits.whole("n", n, 1, limits.N)
-        self._parts = bind(self.constraint, self.n, self.alphabet)
-        self._ascii = self.alphabet.encode().ljust(256) if self.alphabet.isascii() else None
 
     @property
     def count(self) -> int:
@@ -50,12 +42,10 @@ class Words:
             index = self._ranking.index(word.encode().translate(self._symbols))
             if index is not None:  # or else look again, with more care
                 return index
-        batch, single = _batch("word", word, self.n, self.alphabet)
-        if not single:
-            raise ParameterError("give one word, not a batch")
+        batch = only(*as_batch("word", word, self.n, self.alphabet))
         index = self._ranking.index(batch.tobytes())
         if index is None or not all_contain(self._unproven, batch)[0]:
-            why = "; ".join(_broken(self._parts, batch)) or "an automaton rejects it"
+            why = "; ".join(self.faults(batch[0])[:3]) or "an automaton rejects it"
             raise ParameterError(f"the word is not in the set: {why}")
         return index
 
@@ -67,22 +57,13 @@ class Words:
         k = self._held(limits.whole("the size of a sample", k, 0))
         return self._at(list(self._drawn(k, seed)))
 
-    def contains(self, words: ArrayLike) -> Any:
-        """Whether each word is valid: a bool for one, and an array for a batch or a list of str."""
-        if isinstance(words, list | tuple) and all(isinstance(word, str) for word in words):
-            rows = [_batch("word", word, self.n, self.alphabet)[0] for word in words]
-            words = np.array(rows, np.uint8).reshape(-1, self.n)
-        batch, single = _batch("word", words, self.n, self.alphabet)
-        valid = all_contain(self._parts, batch)
-        return bool(valid[0]) if single else valid
-
     def __contains__(self, word: Any) -> bool:
         """What is no word of this length and alphabet is not in the set."""
         try:
-            batch, single = _batch("word", word, self.n, self.alphabet)
+            batch, single = as_batch("word", word, self.n, self.alphabet)
         except ParameterError:
             return False
-        return single and bool(all_contain(self._parts, batch)[0])
+        return single and bool(all_contain(self.parts, batch)[0])
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> str: ...
@@ -120,17 +101,21 @@ class Words:
 
     @functools.cached_property
     def _counted(self) -> int | Ranking:
-        return count_of(self._parts)
+        return count_of(self.parts)
 
     @functools.cached_property
     def _ranking(self) -> Ranking:
         if not isinstance(found := vars(self).get("_counted"), Ranking):
-            found = self._counted = ranking_of(self._parts)
+            found = self._counted = ranking_of(self.parts)
         return found
 
     @functools.cached_property
     def _unproven(self) -> list[Part]:
-        return unproven(self._parts, self._ranking)
+        return unproven(self.parts, self._ranking)
+
+    @functools.cached_property
+    def _ascii(self) -> bytes | None:
+        return self.alphabet.encode().ljust(256) if self.alphabet.isascii() else None
 
     @functools.cached_property
     def _symbols(self) -> bytes:

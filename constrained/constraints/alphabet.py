@@ -71,3 +71,31 @@ def as_symbols(values: Any, radix: int, dimensions: tuple[int, ...] = (2,)) -> S
             if not 0 <= extreme < radix:
                 raise ParameterError(f"symbols must be from 0 to {radix - 1}, and one is {extreme}")
     return np.ascontiguousarray(array, np.uint8)
+
+
+def as_batch(what: str, values: Any, length: int, letters: str) -> tuple[Symbols, bool]:
+    """One word or message, or a batch of them, as a batch. And whether it was one."""
+    try:
+        if isinstance(values, str):
+            values = Letters(letters).read(values)
+        elif isinstance(values, list | tuple) and set(map(type, values)) in ({str}, {np.str_}):
+            values = [np.frombuffer(row, np.uint8) for row in map(Letters(letters).read, values)]
+    except DamagedError as error:
+        raise ParameterError(str(error)) from None
+    array = as_symbols(values, len(letters), dimensions=(1, 2))
+    if array.shape[-1] != length:
+        raise ParameterError(f"a {what} has {length} symbols here, not {array.shape[-1]}")
+    return array.reshape(-1, length), array.ndim == 1
+
+
+def only(batch: Symbols, single: bool) -> Symbols:
+    if not single:
+        raise ParameterError("give one sequence of symbols, not a batch")
+    return batch
+
+
+def guessed(word: str) -> str:
+    """The alphabet that a word is most likely over."""
+    usual = ["01", DNA, *(DIGITS[:q] for q in range(3, 11))]
+    own = "".join(sorted(set(word)))
+    return next((a for a in usual if set(word.upper()) <= set(a)), own if own[1:] else own + "0")

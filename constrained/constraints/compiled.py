@@ -14,12 +14,24 @@ from .rule import Count
 
 
 class Compiled:
+    """Only an operator's table is `minimal`: another's size is fixed by the format."""
+
     def __init__(
-        self, name: str, counts: Sequence[Count], automaton: Automaton | None, n: int, q: int
+        self,
+        name: str,
+        counts: Sequence[Count],
+        automaton: Automaton | None,
+        n: int,
+        q: int,
+        minimal: bool,
     ) -> None:
         self._name, self._counts, self._automaton = name, counts, automaton
-        self._n, self._q = n, q
+        self._n, self._q, self._minimal = n, q, minimal
         self._products: dict[tuple[Compiled, ...], Table | str] = {}
+
+    @property
+    def ready(self) -> bool:
+        return isinstance(self._products.get(()), Table)
 
     @property
     def fits(self) -> bool:
@@ -46,7 +58,8 @@ class Compiled:
         automata = map(self._counter, self._counts) if self._counts else [self._automaton]
         with blamed(self._name):
             self._foresee_states()
-            tables = (Table.of(each, self._n, self._q) for each in automata if each)
+            merged = Table.minimal if self._minimal else Table.reduced
+            tables = (merged(Table.of(each, self._n, self._q)) for each in automata if each)
             return functools.reduce(operator.and_, tables)
 
     def _foresee_states(self) -> None:

@@ -7,7 +7,9 @@ from ..errors import Error, LimitError, PluginError
 
 
 def faulty(plugin: str, cause: str) -> PluginError:
-    return PluginError(f"the plugin {plugin} is faulty: {cause}")
+    error = PluginError(f"the plugin {plugin} is faulty: {cause}")
+    vars(error)["plugin"] = plugin
+    return error
 
 
 @contextlib.contextmanager
@@ -20,6 +22,8 @@ def blamed(plugin: str, passing: tuple[type[Error], ...] = (LimitError,)) -> Ite
     except MemoryError:
         raise
     except Exception as error:
+        if isinstance(error, PluginError) and "plugin" in vars(error):  # an operand is at fault
+            raise
         import traceback
 
         place = traceback.extract_tb(error.__traceback__)[-1]

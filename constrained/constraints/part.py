@@ -1,50 +1,88 @@
 """What one constraint means at one n, over one alphabet: its test, and what breaks it."""
 
+import contextlib
+import contextvars
 import functools
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
 
+import attrs
 import numpy as np
 
+from .. import limits
+from ..automata.automaton import complement
+from ..automata.table import Table
 from ..bits.arrays import Flags, Symbols
 from ..errors import InfeasibleError, LimitError, ParameterError, PluginError
+from ..models.automaton import uniform
 from ..models.model import Model
 from .alphabet import spell
 from .compiled import Compiled
-from .constraint import Constraint, parts_of
+from .constraint import AnyOf, Constraint, Not, parts_of
 from .guard import blamed, faulty
 from .rule import Case, Count, Rule, Test, WordByWord
 
+_effort = contextvars.ContextVar[int | None]("effort", default=None)
+
 
 class Part:
-    def __init__(self, constraint: Constraint, n: int, alphabet: str) -> None:
+    """A rule with counts and an automaton has two `halves`, which `bind` gives in its place."""
+
+    def __init__(
+        self, constraint: Constraint, n: int, alphabet: str, rule: Rule | None = None
+    ) -> None:
         self.constraint, self.name = constraint, str(constraint)
         self.n, self.q, self.alphabet = n, len(alphabet), alphabet
+        self.is_half, self.halves = rule is not None, list[Part]()
         with blamed(self.name, passing=(ParameterError, InfeasibleError, LimitError)):
-            self.rule = rule = constraint.rule(n, alphabet)
+            self.rule = rule = rule or constraint.rule(n, alphabet)
         with self.blamed():
             if not isinstance(rule, Rule):
                 raise PluginError(f"rule() returned {rule!r}, not a Rule")
             given = rule.contains
             self.counts: list[Count] = []
-            self.own_test: Test | None = None
+            self.test: Test | None = None
             if isinstance(given, Count | Sequence):
                 self.counts = [given] if isinstance(given, Count) else list(given)
             else:
-                self.own_test = given
+                self.test = given
             self.cases = list(rule.cases)
             self.has_automaton = bool(self.counts or rule.automaton)
             self.exact = bool(self.counts or (rule.automaton and rule.automaton.exact))
-            self.stable = constraint.stable is True or not self.own_test
+            self.is_operator = rule.operands is not None
+            self.inner: list[Part] = [part for each in rule.operands or () for part in each.parts]
+            self.stable: bool = constraint.stable is True or not self.test
+            self.stable &= all(part.stable for part in self.inner)
             self._check()
-        self.compiled = Compiled(self.name, self.counts, rule.automaton, n, self.q)
+        self.compiled = Compiled(
+            self.name, self.counts, rule.automaton, n, self.q, self.is_operator
+        )
+        if self.counts and rule.automaton and rule.automaton.exact and self._asks_more():
+            halves = (
+                attrs.evolve(rule, automaton=None, explain=None),
+                attrs.evolve(rule, contains=None, cases=()),
+            )
+            self.halves = [Part(constraint, n, alphabet, half) for half in halves]
 
-    def blamed(self) -> AbstractContextManager[None]:
+    def _asks_more(self) -> bool:
+        """Whether the automaton may reject a word that the counts allow."""
+        assert self.rule.automaton
+        with contextlib.suppress(LimitError), self.blamed():
+            if not self.is_operator:
+                rejected = Table.of(complement(self.rule.automaton), self.n, self.q).minimal()
+                return bool(uniform((self.compiled.table() & rejected).minimal(), True).room)
+        return True
+
+    @property
+    def own_test(self) -> Test | None:
+        """The test that must confirm its model's words. An operator's table stands in for it."""
+        return None if self.is_operator and self.exact and self.compiled.fits else self.test
+
+    def blamed(self) -> contextlib.AbstractContextManager[None]:
         return blamed(self.name)
 
     def _check(self) -> None:
-        if not (self.own_test or self.exact):
+        if not (self.test or self.exact):
             raise PluginError("its rule needs `contains`, or an exact automaton")
         for count in self.counts:
             if not isinstance(count, Count) or not set() < set(count.symbols) < set(range(self.q)):
@@ -71,10 +109,12 @@ class Part:
         return answer
 
     def contains(self, words: Symbols) -> Flags:
+        if self.halves:
+            return all_contain(self.halves, words)
         if self.counts:
             return functools.reduce(operator.and_, (count(words) for count in self.counts))
-        if self.own_test:
-            return self.ask(self.own_test, words)
+        if self.test and not (self.is_operator and self.exact and self.compiled.ready):
+            return self.ask(self.test, words)
         if self.compiled.fits:
             return self.compiled.table().contains(words)
         return np.array([self._run(word)[1] for word in words], np.bool_)
@@ -82,13 +122,16 @@ class Part:
     @property
     def built_in(self) -> bool:
         """Whether golden files pin its answers. Only the wording of errors depends on this."""
-        return type(self.constraint).__module__.startswith("constrained_plugins.")
+        ours = type(self.constraint).__module__.startswith("constrained_plugins.")
+        ours |= isinstance(self.constraint, AnyOf | Not)
+        return ours and all(part.built_in for part in self.inner)
 
     @property
     def slow(self) -> bool:
         """Whether its test may take so long that no word should be tested to no purpose."""
         if self.own_test:
-            return isinstance(self.own_test, WordByWord) or not self.stable
+            by_word = isinstance(self.own_test, WordByWord)
+            return by_word or not self.stable or any(part.slow for part in self.inner)
         return not (self.counts or self.compiled.fits)
 
     def _run(self, word: Symbols) -> tuple[int | None, bool]:
@@ -144,7 +187,30 @@ class Part:
 
 
 def bind(constraint: Constraint, n: int, alphabet: str) -> list[Part]:
-    return [Part(part, n, alphabet) for part in parts_of(constraint)]
+    """The parts that must all hold. All the operands inside them share one allowance of effort."""
+    with contextlib.ExitStack() as stack:
+        if _effort.get() is None:
+            stack.callback(_effort.reset, _effort.set(0))
+        parts = [Part(part, n, alphabet) for part in parts_of(constraint)]
+    return [half for part in parts for half in part.halves or [part]]
+
+
+def spend(effort: int) -> None:
+    if (spent := _effort.get()) is not None:
+        if spent + effort > limits.EFFORT:
+            raise LimitError("its operands are too many or too large to build. Use fewer.")
+        _effort.set(spent + effort)
+
+
+def exact_table(parts: Sequence[Part]) -> Table:
+    """The least table of just the valid words. Raises LimitError if it is too large."""
+    for part in parts:
+        if not part.exact:
+            why = "an automaton of only a safe subset" if part.has_automaton else "no automaton"
+            why += ", or none that fits the limits" * (part.is_operator and not part.has_automaton)
+            raise InfeasibleError(f"an exact automaton is needed, and {part.name} has {why}")
+    tables = (p.compiled.table() if p.is_operator else p.compiled.table().minimal() for p in parts)
+    return functools.reduce(lambda left, right: (left & right).minimal(), tables)
 
 
 def all_contain(parts: Sequence[Part], words: Symbols) -> Flags:

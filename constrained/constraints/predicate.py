@@ -1,12 +1,13 @@
-"""Constraints that no spec can build: one from a function, and a stand-in for one that is gone."""
+"""Constraints that no spec can build: one from a function, and stand-ins for stored data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import attrs
 
 from ..errors import ParameterError, PluginError
 from . import values
 from .constraint import Constraint, parts_of
+from .rule import Count, Rule
 
 
 @attrs.frozen
@@ -48,6 +49,22 @@ class Absent(Constraint):
 
     def __str__(self) -> str:
         return self.spec
+
+
+@attrs.frozen
+class CountsAlone(Constraint):
+    """A part as data may have been written with it: without an automaton beside its counts."""
+
+    part: Constraint
+    stable = property(lambda self: self.part.stable)
+
+    def rule(self, n: int, alphabet: str) -> Rule:
+        rule = self.part.rule(n, alphabet)
+        counted = isinstance(rule.contains, Count | Sequence) and rule.contains
+        return attrs.evolve(rule, automaton=None) if counted else rule
+
+    def __str__(self) -> str:
+        return str(self.part)
 
 
 def missing(constraint: Constraint) -> list[str]:

@@ -1,15 +1,18 @@
 """Finding constraints through pluggy. A faulty plugin is reported, and the rest keep working."""
 
-import functools
+import contextlib
 import inspect
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import pluggy
 
 from ..errors import ParameterError, PluginError
 from .constraint import Constraint, name_of
+
+if TYPE_CHECKING:
+    from importlib.metadata import Distribution, EntryPoint
 
 GROUP = "constrained"
 OWN_DISTRIBUTION = "constrained-codec"
@@ -81,15 +84,23 @@ class Registry:
 
     def discover(self) -> "Registry":
         """Load every entry point. This project's go first, so no newcomer can take their names."""
-        from importlib.metadata import entry_points
+        from importlib.metadata import distributions
 
-        @functools.cache
-        def origin(distribution: object) -> str:
-            return str(getattr(distribution, "name", "an unknown package"))
-
-        points = sorted(entry_points(group=GROUP), key=lambda p: (origin(p.dist), p.name))
-        for point in sorted(points, key=lambda p: origin(p.dist) != OWN_DISTRIBUTION):
-            self._unsettled[point.name, origin(point.dist)] = point.load
+        found: dict[str, list[EntryPoint]] = {}
+        for distribution in distributions():  # one by one, so that a malformed one harms no other
+            try:
+                if points := distribution.entry_points.select(group=GROUP):
+                    found.setdefault(_name(distribution), list(points))
+            except Exception as error:
+                with contextlib.suppress(Exception):
+                    if GROUP in (distribution.read_text("entry_points.txt") or ""):
+                        cause = f"{type(error).__name__}: {error}"
+                        self.problems.append(
+                            f"the entry_points.txt of {_name(distribution)} is malformed: {cause}"
+                        )
+        for origin in sorted(found, key=lambda name: (name != OWN_DISTRIBUTION, name)):
+            for point in sorted(found[origin], key=lambda point: point.name):
+                self._unsettled[point.name, origin] = point.load
         return self.settle()
 
     def settle(self) -> "Registry":
@@ -117,6 +128,10 @@ class Registry:
         hint = f"Did you mean {close[0]}?" if close else f"There are: {', '.join(self.kinds)}."
         failed = "".join(f"\nNot loaded: {problem}" for problem in self.problems)
         raise ParameterError(f"no constraint named {name!r} is installed. {hint}{failed}")
+
+
+def _name(distribution: "Distribution") -> str:
+    return str(distribution.metadata.json.get("name", "an unknown package"))
 
 
 def _importing() -> bool:

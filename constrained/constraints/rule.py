@@ -1,6 +1,7 @@
 """What a constraint gives the engine for one word length and alphabet."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -12,6 +13,9 @@ from ..errors import ParameterError, PluginError
 from ..limits import whole
 from ..models.model import Model
 from .alphabet import as_symbols, spell
+
+if TYPE_CHECKING:
+    from .wordset import WordSet
 
 Test = Callable[[Symbols], Flags]
 
@@ -94,15 +98,19 @@ class Rule:
     """A constraint on words of one length over one alphabet.
 
     `contains` is the membership test: a function of a batch, a `Count`, or a list of counts that
-    must all hold. An exact `automaton` can stand in for it. `cases` cover the invalid words, and
-    the first that matches is used; counts and automata need none. A function with neither cases
-    nor an automaton is screened.
+    must all hold. An exact `automaton` can stand in for it, and beside counts it must hold too.
+    `cases` cover the invalid words, and the first that matches is used; counts and automata need
+    none. A function with neither cases nor an automaton is screened.
 
     `explain` says what is wrong with an invalid word, given in letters. It returns one line, or
     yields a line for each place, from the first on.
+
+    A combinator lists the `Words` that it was made from as its `operands`. It is then stable only
+    if they all are, and its automaton is minimised, and run in place of its test.
     """
 
     contains: Test | Sequence[Count] | None = None
     cases: Sequence[Case] = ()
     automaton: Automaton | None = None
     explain: Callable[[str], str | Iterable[str]] | None = None
+    operands: "Sequence[WordSet] | None" = None

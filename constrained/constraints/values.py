@@ -7,6 +7,8 @@ import re
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ..errors import ParameterError
 
 BARE = r"[\w.%+/-]+"
@@ -14,40 +16,50 @@ QUOTED = r'"(?:[^"\\]|\\.)*"' + r"|'[^']*'"
 _NUMBER = re.compile(
     r"[+-]?((\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][+-]?\d\d?)?|\d{1,99}/\d{1,99})%?"
 )
+# Where a parameter may be text, these are numbers only with a sign: stored specs hold such text.
+_WIDE = re.compile(r"[+-]?(inf|nan|\d{1,999}(/[1-9]\d{0,999}|(\.\d{0,999})?([eE][+-]?\d{1,3})?))")
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "none": None}
+
+
+def kinds(annotation: Any) -> set[str]:
+    """The names of the types that an annotation mentions."""
+    return set(re.findall(r"\w+", str(annotation)))
 
 
 def read(text: str, annotation: Any) -> Any:
     """The value that `text` stands for. The parameter's annotation settles, say, 0110 or 110."""
-    kinds = set(re.findall(r"\w+", str(annotation)))
-    numeric = kinds & {"int", "float", "Fraction"}
+    types = kinds(annotation)
+    numeric = types & {"int", "float", "Fraction"}
     if text[0] in "'\"":
         try:
             return text[1:-1] if text[0] == "'" else json.loads(text)
         except ValueError:
             raise ParameterError(f"{text!r} has a bad escape or a control character") from None
-    if "str" in kinds and not numeric and not ("None" in kinds and text.lower() == "none"):
+    if "str" in types and not numeric and not ("None" in types and text.lower() == "none"):
         return text
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
-    if "str" in kinds and text.endswith("%"):
+    if "str" in types and text.endswith("%"):
         return text
-    if _NUMBER.fullmatch(text) and not re.search(r"/0+%?$", text):
+    wide = _WIDE.fullmatch(text) and (text[0] in "+-" or (numeric and "str" not in types))
+    if wide and text[-1] in "fn" and numeric != {"int"}:
+        return float(text)
+    if (wide or _NUMBER.fullmatch(text)) and not re.search(r"/0+%?$|[fn]$", text):
         number = Fraction(text.rstrip("%")) / (100 if text.endswith("%") else 1)
         if numeric == {"float"}:
-            return float(number)
+            return float(number) if abs(number) < 1e308 else float(text)
         if number.denominator == 1:
             return int(number)
         if numeric != {"int"}:
             return number
-    if numeric and "str" not in kinds:
+    if numeric and "str" not in types:
         wanted = "a whole number" if numeric == {"int"} else "a number"
         raise ParameterError(f"{text!r} is not {wanted}")
     return text
 
 
 def write(value: Any, annotation: Any = "") -> str:
-    if value is None or isinstance(value, bool):
+    if value is None or isinstance(value, bool | np.bool_):
         return str(value).lower()
     if isinstance(value, str):
         with contextlib.suppress(ParameterError):
@@ -58,4 +70,9 @@ def write(value: Any, annotation: Any = "") -> str:
         whole, part = divmod(int(abs(value) * 10**40), 10**40)
         sign = "-" if value < 0 else ""
         return f"{sign}{whole}.{part:040}".rstrip("0")
-    return str(value) if isinstance(value, numbers.Number) else repr(value)
+    if not isinstance(value, numbers.Number):
+        return repr(value)
+    with contextlib.suppress(ParameterError):
+        if isinstance(read(str(value), annotation), str) and _WIDE.fullmatch(str(value)):
+            return f"+{value}"
+    return str(value)

@@ -1,5 +1,6 @@
 """The conformance kit for plugin authors. It needs the `hypothesis` package."""
 
+import functools
 import itertools
 import time
 from collections.abc import Iterable
@@ -11,14 +12,12 @@ from ..bits.arrays import Flags, Symbols
 from ..codec.codec import Codec
 from ..codec.engine import noise
 from ..codec.iterate import Group, sort
-from ..codec.plan import own_group
+from ..codec.plan import METHODS, own_group
 from ..constraints.alphabet import spell
-from ..constraints.constraint import Constraint, alphabet_of, parts_of
+from ..constraints.constraint import Constraint, alphabet_of, operands_of, parts_of
 from ..constraints.part import Part, bind
-from ..constraints.predicate import Predicate
-from ..constraints.registry import Registry
 from ..constraints.rule import WordByWord
-from ..constraints.spec import as_constraint, parse
+from ..constraints.spec import as_constraint, read_back
 from ..errors import Error, InfeasibleError, LimitError, MissingExtraError, PluginError
 from .joins import Joins
 
@@ -45,8 +44,9 @@ def check_constraint(
 
     Its cases cover every invalid word, its markers do not clash, its models give each word the
     probability that they state, its automaton agrees with its test, its test gives the same answer
-    twice, its spec names it, what it says of joins holds, and each method makes round trips. Short
-    words are all tried, and longer ones are drawn by hypothesis. A slow test gets fewer words.
+    twice, its spec names it, it lists its operands, what it says of joins holds, and each method
+    makes round trips. Short words are all tried, and longer ones are drawn by hypothesis. A slow
+    test gets fewer words.
 
     `n` is the word length, or several. By default: three short ones, 64 and 201. A length that the
     constraint refuses, or at which no code exists, is passed over, but one must give a code,
@@ -104,16 +104,20 @@ def _how_it_rejects(part: Part) -> str | None:
 
 def _check_spec(constraint: Constraint) -> None:
     for part in parts_of(constraint):
-        if isinstance(part, Predicate):  # it has no spec to read back
-            continue
-        registry = Registry()
-        registry.add(type(part), "the test")
         try:
-            again = str(parse(str(part), registry))
+            again = read_back(part)
         except Error as error:
             raise PluginError(f"its spec {part} cannot be read back: {error}") from error
-        if again != str(part):
+        if again and str(again) != str(part):
             raise PluginError(f"its spec {part} reads back as {again}")
+
+
+def _check_operands(part: Part) -> None:
+    """What a combinator does not list cannot make it unstable, or keep it from being trusted."""
+    if not part.is_operator and (operands := operands_of(part.constraint)) and part.test:
+        raise PluginError(
+            f"{part.name} takes the constraint {operands[0]}, but its Rule lists no `operands`"
+        )
 
 
 def _takes_long(part: Part) -> bool:
@@ -136,14 +140,18 @@ class _Trial:
         self.rejects = False
         self.groups = [own_group(part) if part.cases else None for part in self.parts]
         self.slow = any(map(_takes_long, self.parts))
+        exact = all(part.exact for part in self.parts)
         self.joins = [Joins(part) for part in self.parts]
-        for method in "iterate", "shape", "screen":
-            if method == "screen" and self.codecs:
-                break  # it adds no claim of the plugin's own
+        for part in self.parts:
+            _check_operands(part)
+        for method in METHODS:
+            if (method == "screen" and self.codecs) or (method == "rank" and not exact):
+                continue  # it adds no claim of the plugin's own
             try:
                 self.codecs.append(Codec(constraint, n, alphabet=alphabet, method=method))
             except (InfeasibleError, LimitError) as error:
-                if method != "screen" or not all(part.has_automaton for part in self.parts):
+                modelled = all(part.has_automaton for part in self.parts)
+                if method in ("iterate", "shape") or not modelled:
                     self.refusal = str(error)
 
     def run(self, examples: int) -> None:
@@ -227,12 +235,13 @@ class _Trial:
             self._expect(np.array([min(kept) >= 1]), words[rows[worst]], part, failure)
 
     def _check_test(self, part: Part, words: Symbols) -> Flags:
-        valid = part.contains(words)
+        test = functools.partial(part.ask, part.test) if part.test else part.contains
+        valid = test(words)
         some = np.linspace(0, len(words) - 1, 8, dtype=np.int64)
-        alone = np.concatenate([part.contains(words[[row]]) for row in some])
+        alone = np.concatenate([test(words[[row]]) for row in some])
         failure = "its test depends on the batch, or on what it was asked before"
         self._expect(alone == valid[some], words[some], part, failure)
-        if part.own_test and part.has_automaton:
+        if part.test and part.has_automaton and part.compiled.fits:
             accepted = part.compiled.table().contains(words)
             self._expect(valid | ~accepted, words, part, "its automaton accepts an invalid word")
             if part.exact:

@@ -46,6 +46,9 @@ class Disparity(Constraint):
         automaton = Automaton(0, step, lambda level: not (self.join and level))
         return Rule(automaton=automaton, explain=explain)
 
+    def unjoined(self) -> "Disparity":
+        return Disparity(self.bound) if self.join else self
+
     def loosen(self, n: int, notches: int) -> "Disparity | None":
         return Disparity(self.bound + notches, self.join) if notches <= 64 else None
 

@@ -61,6 +61,9 @@ class RLL(Constraint):
     def patterns(self) -> list[tuple[Constraint, int]]:
         return [(RLL(self.d, self.k), self.k + 1)]
 
+    def unjoined(self) -> "RLL":
+        return RLL(self.d, self.k) if self.join else self
+
     def loosen(self, n: int, notches: int) -> "RLL | None":
         return RLL(self.d, self.k + notches, self.join) if notches <= 64 else None
 

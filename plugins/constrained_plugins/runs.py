@@ -63,6 +63,9 @@ class Runs(Constraint):
     def patterns(self) -> list[tuple[Constraint, int]]:
         return [(Runs(self.longest), self.longest + 1)]
 
+    def unjoined(self) -> "Runs":
+        return Runs(self.longest) if self.join else self
+
     def loosen(self, n: int, notches: int) -> "Runs | None":
         return Runs(self.longest + notches, self.join) if notches <= 64 else None
 

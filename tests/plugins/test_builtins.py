@@ -37,15 +37,25 @@ CONFORMING = {
     "disparity(2, join=true)": [12, 64],
     "energy(100, q=3)": [7, 64],
 }
+OPERATORS = {  # tests/algebra holds them to their definitions
+    'regex("(0|10)*1?")': [9, 64],
+    "nrzi(disparity(3))": [9, 64],
+    "circular(runs(3))": [9, 64],
+    "span(runs(2), 2, -3)": [9, 64],
+    "blocks(weight(0.25, 0.75), 4)": [10, 64],
+    "lanes(avoid(11), 3)": [10, 64],
+    "joined(rll(1, 7))": [9, 64],
+}
 
 
-@pytest.mark.parametrize("spec, n", CONFORMING.items())
+@pytest.mark.parametrize("spec, n", (CONFORMING | OPERATORS).items())
 def test_conformance(spec, n):
     check_constraint(spec, n, examples=10)
 
 
 def test_every_built_in_has_a_conformance_test_and_a_definition():
     built_in = {k for k, (_, origin) in installed().kinds.items() if origin == "constrained-codec"}
+    built_in ^= {spec.split("(")[0] for spec in OPERATORS}
     assert {spec.split("(")[0] for spec in CONFORMING} == built_in
     assert {case[0].split("(")[0] for case in CASES + SCREENED} == built_in
 
