@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import Error, InfeasibleError, ParameterError, brief
-from . import check, decode, encode, info, listing, trace
+from . import check, decode, encode, info, listing, trace, words
 from .terminal import escaped, say
 
 COMMANDS = {
@@ -19,6 +19,7 @@ COMMANDS = {
     "decode": decode,
     "check": check,
     "info": info,
+    "words": words,
     "trace": trace,
     "list": listing,
 }

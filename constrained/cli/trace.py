@@ -13,7 +13,7 @@ from .terminal import show
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "message", metavar="MESSAGE", help="in letters; to shape or screen, in bits"
+        "message", metavar="MESSAGE", help="in letters to iterate; for any other method, in bits"
     )
     add_codec(parser, required=True)
 
