@@ -123,7 +123,9 @@ def _inputs(options: argparse.Namespace, names: list[str]) -> Generator[Source, 
         codec_for = functools.cache(functools.partial(codec_of, options, reading=True))
     for name in names:
         folder = name != "-" and os.path.isdir(name)
-        with contextlib.nullcontext(name) if folder else watched(name, options.quiet) as file:
+        endless = options.resync and not os.path.isfile(name)  # a bar would only garble its output
+        shown = watched(name, options.quiet or endless)
+        with contextlib.nullcontext(name) if folder else shown as file:
             yield Source(file, expected, codec_for=codec_for, **flags)
 
 
