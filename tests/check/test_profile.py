@@ -2,12 +2,16 @@
 
 import collections
 import itertools
+import pathlib
 
 import numpy as np
 import pytest
 
+import constrained
 from constrained.check import profile
 from constrained.check.profile import Wire
+
+from ..helpers import codec, noise
 
 
 def wire_of(bits, n=7):
@@ -54,3 +58,13 @@ def test_a_long_wire_is_kept_in_part(monkeypatch):
     monkeypatch.setattr(profile, "MOST", 20)
     wire = wire_of([1] * 50)
     assert wire.size == 20 and wire.profile(nrzi=False).highs.max() == 20
+
+
+@pytest.mark.parametrize("form", [{}, {"format": "text"}, {"bit_order": "little"}], ids=str)
+def test_check_draws_the_wire_in_the_order_that_it_is_sent(cli, form):
+    pytest.importorskip("matplotlib")
+    code = codec("disparity(3, join=true)", 60)
+    pathlib.Path("a").write_bytes(constrained.encode(noise(2000), code, **form))
+    assert cli("check", "a", "--plot", "a.svg")[0] == 0
+    picture = pathlib.Path("a.svg").read_text("utf-8")
+    assert all(text in picture for text in ("low: 1 to 6", "spans -3 to 3", "power (dB)"))

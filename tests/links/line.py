@@ -3,12 +3,15 @@
 import contextlib
 import os
 import select
+import signal
+import subprocess
 import threading
 import time
 
 import pytest
 
 termios = pytest.importorskip("termios")
+PIPE = subprocess.PIPE
 
 
 class Device:
@@ -79,3 +82,15 @@ def cable(one, other, noise=lambda data: data):
     finally:
         stop.set()
         thread.join(10)
+
+
+@contextlib.contextmanager
+def shell(command, **options):
+    """In a session of its own, as under a service manager."""
+    options = {"stdin": PIPE, "stdout": PIPE, "stderr": PIPE, "start_new_session": True} | options
+    with subprocess.Popen(command, 0, shell=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)

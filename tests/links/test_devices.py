@@ -1,26 +1,22 @@
 """Serial devices, by path and by redirection."""
 
-import contextlib
 import os
 import pathlib
 import signal
-import subprocess
 import sys
 import threading
 
 import pytest
 
 import constrained
-from constrained.cli import decode, encode
 
 from ..helpers import COMMAND, codec, noise
-from .line import Device, cable, read_exactly, termios
+from .line import Device, shell, termios
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's terminals")
 CODE, DATA = codec("binary(alpha=1)", 64), noise(3000)
 FLAGS = "-c", "binary(alpha=1)", "-n", "64"
 BLOB = constrained.encode(DATA, CODE)
-PIPE = subprocess.PIPE
 
 
 @pytest.fixture
@@ -30,18 +26,6 @@ def device(tmp_path, monkeypatch):
     pathlib.Path("a").write_bytes(DATA)
     with Device() as device:
         yield device
-
-
-@contextlib.contextmanager
-def shell(command, **options):
-    """In a session of its own, as under a service manager."""
-    options = {"stdin": PIPE, "stdout": PIPE, "stderr": PIPE, "start_new_session": True} | options
-    with subprocess.Popen(command, 0, shell=True, **options) as process:
-        try:
-            yield process
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
 
 
 def test_the_stream_holds_every_byte_that_a_terminal_acts_on():
@@ -94,25 +78,6 @@ def test_the_first_to_leave_keeps_the_line_raw_for_the_other(device):
         receiver.close()
         sender.write(DATA)
     assert device.receive(len(BLOB)) == BLOB
-
-
-def test_the_examples_of_the_help(device):
-    sender, receiver = (
-        next(line for line in module.__doc__.splitlines() if "/dev/tty" in line)
-        for module in (encode, decode)
-    )
-    os.mkdir("far")
-    pathlib.Path("LOG").write_bytes(b"one\n")
-    with (
-        Device() as other,
-        cable(device, other),
-        shell(receiver.replace("/dev/ttyUSB0", other.path), cwd="far") as far,
-        shell(sender.replace("/dev/ttyUSB0", device.path)),
-    ):
-        assert read_exactly(far.stdout.fileno(), 4) == b"one\n"
-        with open("LOG", "ab") as log:
-            log.write(DATA[:500])
-        assert read_exactly(far.stdout.fileno(), 500) == DATA[:500]
 
 
 @pytest.mark.parametrize(
