@@ -7,9 +7,10 @@ import zlib
 from typing import Any
 
 from .. import limits
-from ..codec.codec import Codec, core_of
-from ..codec.stored import stored_codec
-from ..errors import DamagedError, InfeasibleError, ParameterError, PluginError, VersionError
+from ..codec.codec import Codec
+from ..codec.stored import codec_for as codec_for
+from ..codec.stored import settings_of as settings_of
+from ..errors import DamagedError, VersionError
 from ..files.text import MARK
 from .bitorder import BIT_ORDERS
 
@@ -22,11 +23,6 @@ _TYPES: dict[str, Any] = {
     "redundancy": int | None,
     "fingerprint": str,
 }
-
-
-def settings_of(codec: Codec) -> dict[str, Any]:
-    limits.whole("the length of the spec", len(core_of(codec).settings["spec"]), 1, limits.SPEC)
-    return core_of(codec).settings | {"fingerprint": f"{core_of(codec).fingerprint:08x}"}
 
 
 def write_header(codec: Codec, text: bool, little: bool = False) -> bytes:
@@ -56,40 +52,6 @@ def read_header(line: str, text: bool) -> dict[str, Any]:
         if typed and settings["bit_order"] in BIT_ORDERS:
             return settings
     raise DamagedError("the header is damaged: it does not hold a codec's settings")
-
-
-def codec_for(settings: dict[str, Any], given: Codec | None) -> Codec:
-    """The codec that wrote the data. Only constraints that are already installed can be named."""
-    written = f"{settings['spec']!r:.300} at n={settings['n']}"
-    if given:
-        if f"{core_of(given).fingerprint:08x}" != settings["fingerprint"]:
-            raise DamagedError(
-                f"wrong codec: the data was written with {written}, not {given!r}"
-                + _difference(settings, core_of(given).settings)
-            )
-        return given
-    try:
-        codec = stored_codec(settings)
-    except (ParameterError, InfeasibleError) as error:
-        raise PluginError(
-            f"cannot build the codec that wrote the data, {written}: {error}"
-        ) from error
-    if f"{core_of(codec).fingerprint:08x}" != settings["fingerprint"]:
-        raise PluginError(
-            f"the plugin behind {written} has changed since the data was written: "
-            "it now gives other codewords. Install the version that wrote it."
-        )
-    return codec
-
-
-def _difference(stored: dict[str, Any], given: dict[str, Any]) -> str:
-    """What tells two codecs apart, where their specs and lengths do not."""
-    keys = [key for key in given if stored[key] != given[key]]
-    if "spec" in keys or "n" in keys:
-        return ""
-    if keys:
-        return f". The data has {', '.join(f'{key}={stored[key]!r:.300}' for key in keys)}."
-    return ". The specs read the same, but the test's answers differ. Use the test that wrote it."
 
 
 def _checksum(line: str, text: bool) -> str:

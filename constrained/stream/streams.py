@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from .. import limits
 from ..codec.codec import Codec, core_of, require_codec
+from ..codec.stored import codec_for
 from ..errors import DamagedError, LimitError, TruncatedError
 from ..files.input import PIECE
 from ..files.text import MARK, OPENING
 from .bitorder import LowBitFirst, is_little, layout_for, mirrored
 from .buffer import Buffer, Waiting
-from .header import MAGIC, codec_for, read_header
+from .header import MAGIC, read_header
 from .text import TextWire, is_text_format
 from .wire import Layout, is_text
 
@@ -156,9 +157,6 @@ class Streams:
         if self._latest and core_of(self._latest.codec).settings.items() <= settings.items():
             codec, before = self._latest.codec, 0
         with self.budget.charged(f"{settings['spec']!r:.300} at n={settings['n']}"):
-            if not codec:  # for testing the words that its fingerprint is taken from
-                each = 400 if settings["method"] == "screen" else 64
-                limits.claim(passing=each * min(settings["n"], limits.N))
             codec = codec_for(settings, codec)
         self.budget.held -= before
         self._latest = self._layout(codec, settings["bit_order"] == "little")

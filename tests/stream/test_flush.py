@@ -181,8 +181,8 @@ def test_the_bit_order(spec, n):
     )
     assert "".join(f"{b:08b}" for b in big) == "".join(f"{b:08b}"[::-1] for b in little)
     assert constrained.decode(little, code, bit_order="little") == data
-    with pytest.raises(DamagedError, match="bit order"):
-        constrained.decode(little, code)
+    with pytest.warns(UserWarning, match="other bit order"):
+        assert constrained.decode(little, code) == data
     headed = constrained.encode(data, code, bit_order="little")
     assert re.fullmatch(rb'\xff#constrained 2 .*"little"} \w+\n', headed.removesuffix(little))
     both = headed + constrained.encode(data, code)
