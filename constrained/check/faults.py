@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import limits
-from ..bits.arrays import Symbols
+from ..bits.arrays import Numbers, Symbols
 from ..constraints.alphabet import DNA, Letters
 from ..constraints.constraint import Constraint, alphabet_of
 from ..constraints.part import Part, bind
@@ -24,8 +24,8 @@ NAME, FAULT = 200, 600  # characters of a spec, and of what it says, in a line o
 Fault = tuple[int, str]  # the number of a line, a row or a word, and what is wrong there
 
 
-def told_by(part: Part, fault: str) -> str:
-    return f"{_name(part.name)}: {brief(fault, FAULT)}"
+def told_by(spec: str, fault: str) -> str:
+    return f"{_name(spec)}: {brief(fault, FAULT)}"
 
 
 @functools.lru_cache(64)
@@ -84,21 +84,21 @@ class Standard:
     def spelled(self, text: str) -> bool:
         return not self._strangers.search(text)
 
-    def broken(self, words: Symbols, numbers: list[int]) -> Iterator[Fault]:
+    def broken(self, words: Symbols, numbers: Numbers) -> Iterator[Fault]:
         """The faults of words that have the right letters and length."""
         try:
             parts = self.parts(words.shape[1])
         except InfeasibleError as error:  # no word of this length is valid
-            yield from ((number, brief(str(error), FAULT)) for number in numbers)
+            yield from ((number, brief(str(error), FAULT)) for number in numbers.tolist())
             return
         for part in parts:
             for row in np.flatnonzero(~part.contains(words)):
                 for fault in part.faults(words[row]):
-                    yield numbers[row], told_by(part, fault)
+                    yield int(numbers[row]), told_by(part.name, fault)
         for join in self._joins(words.shape[1]):
             for row in np.flatnonzero(~join.contains(words)):
                 for fault in self._across(join, words[row]):
-                    yield numbers[row], told_by(join.part, fault)
+                    yield int(numbers[row]), told_by(join.part.name, fault)
 
     def _across(self, join: "Flanked", word: Symbols) -> list[str]:
         """The faults that a word has only with its primers: those that the oligo gains as it grows
@@ -152,4 +152,4 @@ class Standard:
                 votes = collections.Counter(itertools.chain.from_iterable(told))
                 agreed = [[x for x in faults if 2 * votes[x] > len(told)] for faults in told]
                 fullest_first = itertools.chain(*sorted(agreed, key=len, reverse=True))
-                yield from (told_by(part, fault) for fault in dict.fromkeys(fullest_first))
+                yield from (told_by(part.name, fault) for fault in dict.fromkeys(fullest_first))

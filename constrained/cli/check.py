@@ -3,6 +3,7 @@
 constrained check FILE.cst
 constrained check order.xlsx -c "avoid(GAATTC, GGATCC)"
 constrained check oligos.fasta -c "gc(45%, 55%) & runs(3)" --plot oligos.png
+constrained check capture.bin -c "runs(5) & disparity(3)" --joined
 """
 
 import argparse
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", nargs="?", default="-", metavar="INPUT", help="a file, folder or pipe"
     )
+    parser.add_argument("--joined", action="store_true", help="read the words as one wire")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--plot", metavar="FILE.png", help="draw DNA's histograms, or a wire")
     add_primers(parser, "take them off, and test the joins with them")
@@ -50,7 +52,8 @@ def run(options: argparse.Namespace) -> int:
         refuse_overwrite(options.plot, [options.input])
     with _input(options.input) as watched, warnings.catch_warnings():
         warnings.filterwarnings("ignore", UNCHECKED)  # it is part of the result here
-        settings = {key: getattr(options, key) for key in ("n", "alphabet", "primers", "bit_order")}
+        keys = "n", "alphabet", "primers", "bit_order", "joined"
+        settings = {key: getattr(options, key) for key in keys}
         on_fault = None if options.json else show
         found = survey(watched, constraint_of(options), on_fault=on_fault, **settings)
     if options.json:
@@ -61,7 +64,7 @@ def run(options: argparse.Namespace) -> int:
     else:
         for what in unchecked(found):
             show(f"{UNCHECKED}: {what}")
-        _summarise(found, partly=bool(unchecked(found)))
+        _summarise(found, options.joined, partly=bool(unchecked(found)))
     if hint := advice(found):
         say(hint)
     if options.plot:
@@ -78,14 +81,14 @@ def _input(name: str) -> Iterator[Any]:
         yield watched
 
 
-def _summarise(found: "Survey", partly: bool) -> None:
+def _summarise(found: "Survey", joined: bool, partly: bool) -> None:
     lengths = sorted({min(found.lengths), max(found.lengths)}) if found.lengths else []
     sizes = f" of {' to '.join(map(str, lengths))} symbols" if lengths else ""
     verdict = f"{found.invalid:,} invalid" if found.invalid else "all valid"
     spec = brief(found.spec or "", SPEC)
     basis = f"under {spec}" if spec else "as letters (give -c to test a constraint)"
     rest = ". Some of the input was not checked." if partly else ""
-    show(f"{found.words:,} words{sizes}: {verdict} {basis}{rest}")
+    show(f"{found.words:,} words{sizes}{', end to end' * joined}: {verdict} {basis}{rest}")
     if not found.gc:
         return
     low, high = found.band or (0, 1)

@@ -168,7 +168,7 @@ class _Parser:
     def _parted(self, line: str) -> str:
         """The fault of a plain line whose blanks may part sequences, not the groups of one."""
         sizes = self.dialect.pieces(line) if " " in line and not self.header else []
-        if not self.dialect.checking or len(sizes) < 2 or max(sizes) <= 10:
+        if self.dialect.joined or not self.dialect.checking or len(sizes) < 2 or max(sizes) <= 10:
             return ""
         if not line.strip("01 ") or not self.dialect.dna:  # such words do come in long groups
             self.dialect.omit(f"each of the {len(sizes)} groups in line {self.number} by itself")

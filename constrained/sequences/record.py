@@ -31,6 +31,7 @@ class Dialect:
         letters = DNA + "UN" if self.dna else alphabet
         self._letters = dict.fromkeys(map(ord, letters + letters.swapcase()))
         self.bits = checking and not alphabet
+        self.joined = False  # whether the words are one wire, however blanks part them
         self.place = ""  # the file or sheet in hand
         self.omissions: list[str] = []
         self.omitted = 0

@@ -7,7 +7,7 @@ import pytest
 
 import constrained
 from constrained import DamagedError, ParameterError, TruncatedError, pool
-from constrained.check import survey as module
+from constrained.check import surveyor as module
 
 from ..helpers import DNA, SAVED, codec, noise
 from ..sequences import made

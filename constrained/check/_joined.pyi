@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..bits.arrays import States
+
+class Follower:
+    def __init__(self, table: States) -> None: ...
+    def states(self) -> States: ...
+    def advance(self, symbols: NDArray[np.uint16], at: int) -> int: ...
