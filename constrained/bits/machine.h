@@ -68,6 +68,7 @@ static inline void store(uint8_t *p, int size, uint64_t value) { memcpy(p, &valu
 
 #define prefetch(p) __builtin_prefetch(p)
 #define lowest_bit(x) __builtin_ctzll(x)
+#define highest_bit(x) (63 - __builtin_clzll(x))
 #define swap_bytes(x) __builtin_bswap64(x)
 #define seldom(x) __builtin_expect(!!(x), 0)
 #define ALWAYS_INLINE inline __attribute__((always_inline))
@@ -86,11 +87,13 @@ static inline uint64_t swap_bytes(uint64_t x) {
     return x << 32 | x >> 32;
 }
 
-static inline int lowest_bit(uint64_t x) {
+static inline int highest_bit(uint64_t x) {
     int place = 0;
-    for (; !(x & 1); x >>= 1) place++;
+    for (int step = 32; step; step /= 2) place += x >> place >> step ? step : 0;
     return place;
 }
+
+static inline int lowest_bit(uint64_t x) { return highest_bit(x & (0 - x)); }
 
 #endif
 

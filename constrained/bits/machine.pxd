@@ -22,7 +22,9 @@ cdef extern from "machine.h" nogil:
     u64 load(const u8 *p, int size)  # little-endian
     void store(u8 *p, int size, u64 value)
     int lowest_bit(u64 x)  # its place, for x > 0
+    int highest_bit(u64 x)  # the same
     u64 gather_32(const u8 *bits)  # 32 bytes of 0 or 1, packed, for `store` to write as 4
+    void shift_32(u8 *target, const u8 *source, int skip)
     u64 ones_in(u64 x)
     u64 swap_bytes(u64 x)
     u64 keep_part(u64 point, u64 cut, u64 *start, u64 *stop, u64 above)

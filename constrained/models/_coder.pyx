@@ -16,9 +16,6 @@ from constrained.bits.machine cimport *
 include "interval.pxi"
 include "digits.pxi"
 
-cdef enum:
-    LANES = 512
-
 
 cdef int require_edges(const u64 *edges, Py_ssize_t count) except -1:
     cdef Py_ssize_t i
@@ -28,36 +25,43 @@ cdef int require_edges(const u64 *edges, Py_ssize_t count) except -1:
     return 0
 
 
-cdef struct Flight:  # a group of lanes, and the memory that they work in
-    Base base
-    Lane *lanes
-    Lane **due
-    Py_ssize_t count
-    u8 *sheet
-    Py_ssize_t word_offset
-
-
 cdef inline u8 *word_of(const Lane *lane, const Flight *flight) noexcept nogil:
-    """A lane's word, with a byte for each step of the model, and room for 8 more."""
-    return <u8 *>lane.limbs + flight.word_offset
+    """A lane's word, with its kernel's `step_bits` for each step, and room for 8 bytes more."""
+    return <u8 *>limbs_of(lane) + flight.word_offset
 
 
-cdef void fetch(const Flight *flight, Py_ssize_t at) noexcept nogil:
-    """Before each step of writing: see that `held[at % 8]` is the word's byte for it."""
+cdef inline int place_of(size_t at, int bits) noexcept nogil:
+    """How far up in HELD a step lies."""
+    return 64 - bits - at * bits % 64
+
+
+cdef inline u8 *held(Lane *lane) noexcept nogil:
+    return <u8 *>&lane[HELD]
+
+
+cdef inline size_t slot_of(size_t at) noexcept nogil:
+    """Which byte of `held` a step of 8 bits is, in this machine's byte order."""
+    cdef u64 steps = 0x0001020304050607ULL
+    return (<u8 *>&steps)[at % 8]
+
+
+cdef void fetch(const Flight *flight, size_t at, int bits) noexcept nogil:
+    """Before each step of writing: see that the lanes hold it."""
     cdef Lane *lanes = flight.lanes
-    cdef Py_ssize_t offset = flight.word_offset + at, i
-    if at % 8 == 0:
+    cdef Py_ssize_t offset = flight.word_offset + at * bits // 8, i
+    if at * bits % 64 == 0:
         for i in range(flight.count):
-            memcpy(lanes[i].held, <u8 *>lanes[i].limbs + offset, 8)
+            lanes[i + HELD] = load_big(<u8 *>limbs_of(lanes + i) + offset)
 
 
-cdef void flush(const Flight *flight, Py_ssize_t at, Py_ssize_t steps) noexcept nogil:
-    """After each step of reading: see that `held[at % 8]` reaches the word."""
+cdef void flush(const Flight *flight, size_t at, int bits, size_t steps) noexcept nogil:
+    """After each step of reading: see that it reaches the word."""
     cdef Lane *lanes = flight.lanes
-    cdef Py_ssize_t offset = flight.word_offset + at // 8 * 8, i
-    if at % 8 == 7 or at == steps - 1:
+    cdef Py_ssize_t offset = flight.word_offset + at * bits // 64 * 8, i
+    if place_of(at, bits) == 0 or at == steps - 1:
         for i in range(flight.count):
-            memcpy(<u8 *>lanes[i].limbs + offset, lanes[i].held, 8)
+            store_big(<u8 *>limbs_of(lanes + i) + offset, lanes[i + HELD])
+            lanes[i + HELD] = 0
 
 
 cdef struct Form:  # how words and bodies lie in their rows
@@ -79,6 +83,11 @@ cdef class Kernel:
     cdef readonly Py_ssize_t n
     cdef readonly int q
     cdef Py_ssize_t memory  # bytes that a lane needs for the model's state, just before its word
+    cdef int step_bits  # 8, or else just enough for a symbol
+    cdef Py_ssize_t most_lanes
+
+    def __cinit__(self):
+        self.step_bits, self.most_lanes = 8, 128
 
     cdef void write(self, const Flight *flight) noexcept nogil:
         pass
@@ -88,30 +97,41 @@ cdef class Kernel:
 
     cdef bint load_word(self, u8 *steps, const u8 *word, int bits) noexcept nogil:
         """Give a lane its word, and tell whether all the symbols are below q."""
-        unpack_row(steps, word, self.n, bits)
-        return self.q == 1 << bits or largest(steps, self.n) < self.q
+        if self.step_bits == 8:
+            unpack_row(steps, word, self.n, bits)
+            return self.q == 1 << bits or largest(steps, self.n) < self.q
+        if bits < 8:
+            memcpy(steps, word, (self.n * bits + 7) // 8)
+            return True
+        pack_row(steps, word, self.n, self.step_bits)
+        return largest(word, self.n) < self.q
 
     cdef void store_word(self, u8 *word, u8 *steps, int bits) noexcept nogil:
-        pack_row(word, steps, self.n, bits)
+        if self.step_bits == 8:
+            pack_row(word, steps, self.n, bits)
+        elif bits < 8:
+            memcpy(word, steps, (self.n * bits + 7) // 8)
+        else:
+            unpack_row(word, steps, self.n, self.step_bits)
 
     cdef object prepare(self, Flight *flight, Py_ssize_t words, int radix, Py_ssize_t length):
         """Lay out the lanes, and return the array that owns their memory."""
         require(self.n > 0 and 2 <= radix <= 256 and 0 <= length < 1 << 30)
         flight.base = make_base(radix, length)
-        # An odd number of cache lines apart, the lanes do not evict one another.
         flight.word_offset = 4 * flight.base.limbs + self.memory
-        cdef Py_ssize_t stride = 64 * ((sizeof(Notes) + flight.word_offset + self.n + 8) // 64 + 1 | 1)
-        cdef Py_ssize_t count = min(words + 1, <Py_ssize_t>LANES, max(16, (1 << 18) // stride)), i
+        cdef Py_ssize_t stride = sizeof(Notes) + flight.word_offset + self.n * self.step_bits // 8 + 9
+        # An odd number of cache lines apart, or nearly, the lanes do not evict one another.
+        stride = 8 * (stride // 8 + 1 | 1) if stride < 512 else 64 * (stride // 64 + 1 | 1)
+        cdef Py_ssize_t count = min(words + 1, self.most_lanes, max(16, (1 << 20) // stride)), i
         flight.count = count = max(2, count // 2 * 2)  # even, for the kernels that work on pairs
-        cdef Py_ssize_t each = sizeof(Lane) + stride + sizeof(Lane *)
-        owner = np.empty(64 + count * each + length + 2 * MARGIN, np.uint8)
+        owner = np.empty(64 + 8 * TABLE + count * stride + length + 2 * MARGIN, np.uint8)
         cdef u8[::1] block = owner
-        cdef u8 *free = &block[0] + (-<size_t>&block[0] & 63)
-        flight.lanes = <Lane *>(free + count * stride)
+        flight.lanes = <Lane *>(&block[0] + (-<size_t>&block[0] & 63))
+        cdef u8 *free = <u8 *>(flight.lanes + TABLE)
         for i in range(count):
-            flight.lanes[i].limbs = <u32 *>(free + i * stride + sizeof(Notes))
-        flight.due = <Lane **>(flight.lanes + count)
-        free = <u8 *>(flight.due + count)
+            flight.lanes[i + LIMBS] = <size_t>(free + i * stride + sizeof(Notes))
+        memset(flight.lanes + STATE, 0, 8 * (count + 4))  # `read_abreast` looks ahead
+        free += count * stride
         memset(free, 0, length + 2 * MARGIN)
         flight.sheet = free + MARGIN
         return owner
@@ -157,18 +177,17 @@ cdef class Kernel:
             while done < total:
                 flight.count = min(flight.count, total - done)
                 for i in range(flight.count):
-                    lane = &flight.lanes[i]
+                    lane = flight.lanes + i
                     spelled &= self.load_word(
                         word_of(lane, &flight), &words[rows[done + i], 0], form.symbol_bits
                     )
                     begin(lane, 0, picks * form.unit)
-                    if lane.range < flight.base.floor:
-                        shift_all(&lane, 1, flight.base, False)
                 if not spelled:
                     break
+                settle(&flight, False)
                 self.write(&flight)
                 for i in range(flight.count):
-                    lane, body = &flight.lanes[i], &bodies[rows[done], 0]
+                    lane, body = flight.lanes + i, &bodies[rows[done], 0]
                     finish_writing(lane, &flight.base)
                     fit[done] = write_body(
                         lane, &flight.base, body, form.digit_bits, lead, flight.sheet, &pick[done]
@@ -201,19 +220,18 @@ cdef class Kernel:
             while done < total:
                 flight.count = min(flight.count, total - done)
                 for i in range(flight.count):
-                    lane = &flight.lanes[i]
+                    lane = flight.lanes + i
                     spelled &= read_body(
                         lane, flight.base, &bodies[rows[done + i], 0], form.digit_bits, lead,
                         flight.sheet,
                     )
-                    begin(lane, lane.low + pick[done + i] * form.unit, picks * form.unit)
-                    if lane.range < flight.base.floor:
-                        shift_all(&lane, 1, flight.base, True)
+                    begin(lane, lane[LOW] + pick[done + i] * form.unit, picks * form.unit)
                 if not spelled:
                     break
+                settle(&flight, True)
                 self.read(&flight)
                 for i in range(flight.count):
-                    lane, word = &flight.lanes[i], &words[rows[done], 0]
+                    lane, word = flight.lanes + i, &words[rows[done], 0]
                     exact[done] = finish_reading(lane, &flight.base)
                     self.store_word(word, word_of(lane, &flight), form.symbol_bits)
                     if form.word_size < width:
@@ -232,8 +250,8 @@ cdef class Kernel:
         flight.count = 1
         begin(lane, 0, window)
         self.write(&flight)
-        numerator = 0 if notes_of(lane).failed else lane.range
-        return numerator, int(window) * int(flight.base.limb) ** int(lane.at)
+        numerator = 0 if notes_of(lane).failed else lane[RANGE]
+        return numerator, int(window) * int(flight.base.limb) ** int(lane[AT])
 
 
 include "automaton.pxi"

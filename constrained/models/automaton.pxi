@@ -18,30 +18,38 @@ cdef class GraphKernel(Kernel):
                 require(successor & (size - 1) == 0 if q in (2, 4) else successor % size == 0)
         require(q not in (2, 4) or nodes.shape[1] == 2 * q)
         self.nodes, self.n, self.q = nodes, n, q
+        self.step_bits = q // 2 if q in (2, 4) else 8
+        if count * size > 1 << 15:  # more than the cache holds, so share each fetch among more
+            self.most_lanes = LANES
 
     cdef void write(self, const Flight *flight) noexcept nogil:
-        cdef Py_ssize_t at
-        cdef bint whole = True
+        cdef const u64 *nodes = &self.nodes[0, 0]
+        cdef Py_ssize_t at, done
+        cdef int place, mask = (1 << self.step_bits) - 1
         for at in range(self.n):
-            fetch(flight, at)
-            whole = whole and any_whole(flight)
-            if whole:
-                write_step(flight, &self.nodes[0, 0], at % 8, self.q, True)
-            else:
-                write_step(flight, &self.nodes[0, 0], at % 8, self.q, False)
+            fetch(flight, at, self.step_bits)
+            place = place_of(at, self.step_bits)
+            done = write_abreast(flight.lanes, flight.count, nodes, self.q, place, mask)
+            write_step(flight, done, nodes, self.q, place, mask)
+            settle(flight, False)
 
     cdef void read(self, const Flight *flight) noexcept nogil:
-        cdef Py_ssize_t at
+        cdef const u64 *nodes = &self.nodes[0, 0]
+        cdef Py_ssize_t at, done
+        cdef int place
         cdef bint whole = True
         for at in range(self.n):
-            whole = whole and any_whole(flight)
-            if self.q == 4 and not whole:
-                read_step(flight, &self.nodes[0, 0], at % 8, 4, False)
-            elif self.q == 2 and not whole:
-                read_step(flight, &self.nodes[0, 0], at % 8, 2, False)
+            whole, place = whole and any_whole(flight), place_of(at, self.step_bits)
+            if whole or self.step_bits == 8:
+                read_step(flight, 0, nodes, self.q, place, True)
             else:
-                read_step(flight, &self.nodes[0, 0], at % 8, self.q, True)
-            flush(flight, at, self.n)
+                done = read_abreast(flight.lanes, flight.count, nodes, self.q, place)
+                if self.q == 4:
+                    read_step(flight, done, nodes, 4, place, False)
+                else:
+                    read_step(flight, done, nodes, 2, place, False)
+            settle(flight, True)
+            flush(flight, at, self.step_bits, self.n)
 
 
 cdef inline u32 successor_of(const u64 *node, u64 q, u64 symbol) noexcept nogil:
@@ -52,57 +60,48 @@ cdef bint any_whole(const Flight *flight) noexcept nogil:
     """Whether some range is still ONE. Once none is, a range can be doubled."""
     cdef Py_ssize_t i
     for i in range(flight.count):
-        if flight.lanes[i].range == ONE:
+        if flight.lanes[i + RANGE] == ONE:
             return True
     return False
 
 
 cdef inlined write_step(
-    const Flight *flight, const u64 *nodes, size_t slot, u64 q, bint whole
+    const Flight *flight, Py_ssize_t first, const u64 *nodes, u64 q, int place, u64 mask
 ) noexcept nogil:
-    cdef Due due = Due(flight.due, 0, flight.base.floor)
-    cdef Lane *lane = flight.lanes
-    cdef Lane *end = lane + flight.count
-    cdef const u64 *edge
-    cdef u64 symbol, twice
-    cdef u32 successor
+    cdef Lane *lane = flight.lanes + first
+    cdef Lane *end = flight.lanes + flight.count
+    cdef const u64 *node
+    cdef u64 symbol, successor
     while lane < end:
-        symbol, twice = lane.held[slot], 2 * lane.range
-        successor = successor_of(nodes + lane.state, q, symbol)
+        node, symbol = nodes + lane[STATE], lane[HELD] >> place & mask
+        successor = successor_of(node, q, symbol)
         prefetch(nodes + successor)
-        edge, lane.state = nodes + lane.state + symbol, successor
-        if whole:
-            put_choice(lane, edge, &due)
-        else:
-            put(lane, upper(twice, edge[0]), upper(twice, edge[1]), &due)
+        put_choice(lane, node + symbol)
+        lane[STATE] = successor
         lane += 1
-    settle(&due, &flight.base, False)
 
 
 cdef inlined read_step(
-    const Flight *flight, const u64 *nodes, size_t slot, u64 q, bint general
+    const Flight *flight, Py_ssize_t first, const u64 *nodes, u64 q, int place, bint general
 ) noexcept nogil:
     """Unless it is `general`, q is 2 or 4, and no range is whole."""
-    cdef Due due = Due(flight.due, 0, flight.base.floor)
-    cdef Lane *lane = flight.lanes
-    cdef Lane *end = lane + flight.count
+    cdef Lane *lane = flight.lanes + first
+    cdef Lane *end = flight.lanes + flight.count
     cdef const u64 *node
-    cdef u64 symbol, low, start, stop, twice, cut, edge
-    cdef u32 successor
+    cdef u64 symbol, low, start, stop, twice, successor
     while lane < end:
-        node = nodes + lane.state
+        node = nodes + lane[STATE]
         if general:
-            symbol = take_choice(lane, node, q, &due)
+            symbol = take_choice(lane, node, q)
         else:
-            low, start, stop, twice = lane.low, 0, lane.range, 2 * lane.range
-            cut = upper(twice, node[q // 2])
-            symbol = keep_part(low, cut, &start, &stop, 1)
+            low, start, stop, twice = lane[LOW], 0, lane[RANGE], 2 * lane[RANGE]
+            symbol = keep_part(low, upper(twice, node[q // 2]), &start, &stop, 1)
             if q == 4:
-                edge = if_below(low, cut, node[1], node[3])
-                symbol = keep_part(low, upper(twice, edge), &start, &stop, 2 * symbol + 1)
-            take(lane, start, stop, &due)
+                symbol = 2 * symbol + 1
+                symbol = keep_part(low, upper(twice, node[symbol]), &start, &stop, symbol)
+            take(lane, start, stop)
         successor = successor_of(node, q, symbol)
         prefetch(nodes + successor)
-        lane.state, lane.held[slot] = successor, <u8>symbol
+        lane[STATE] = successor
+        lane[HELD] |= symbol << place
         lane += 1
-    settle(&due, &flight.base, True)

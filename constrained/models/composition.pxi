@@ -36,38 +36,37 @@ cdef inline u64 urn_cut(u64 range, u32 below, u64 each) noexcept nogil:
 cdef inlined draw(
     const Flight *flight, const u32 *full, Py_ssize_t n, int q, bint reading
 ) noexcept nogil:
-    cdef Due due = Due(flight.due, 0, flight.base.floor)
     cdef Lane *lane
     cdef u32 *urn
-    cdef Py_ssize_t at, i
+    cdef Py_ssize_t at, slot, i
     cdef u64 each, start, stop, cut
     cdef int symbol, other, size, half
     for i in range(flight.count):
-        memcpy(word_of(&flight.lanes[i], flight) - 4 * (q + 1), full, 4 * (q + 1))
+        memcpy(word_of(flight.lanes + i, flight) - 4 * (q + 1), full, 4 * (q + 1))
     for at in range(n):
-        each = (ONE - 1) // <u64>(n - at) + 1
+        each, slot = (ONE - 1) // <u64>(n - at) + 1, slot_of(at)
         if not reading:
-            fetch(flight, at)
+            fetch(flight, at, 8)
         for i in range(flight.count):
-            lane = &flight.lanes[i]
+            lane = flight.lanes + i
             urn = <u32 *>word_of(lane, flight) - (q + 1)
             if reading:
-                symbol, size, start, stop = 0, q, 0, lane.range
+                symbol, size, start, stop = 0, q, 0, lane[RANGE]
                 while size > 1:
                     half = size // 2
-                    cut = urn_cut(lane.range, urn[symbol + half], each)
-                    symbol += half & -<int>keep_part(lane.low, cut, &start, &stop, 1)
+                    cut = urn_cut(lane[RANGE], urn[symbol + half], each)
+                    symbol += half & -<int>keep_part(lane[LOW], cut, &start, &stop, 1)
                     size -= half
-                take(lane, start, stop, &due)
-                lane.held[at % 8] = <u8>symbol
+                take(lane, start, stop)
+                held(lane)[slot] = <u8>symbol
             else:
-                symbol = lane.held[at % 8]
-                start = urn_cut(lane.range, urn[symbol], each)
-                stop = urn_cut(lane.range, urn[symbol + 1], each)
-                put(lane, start, stop, &due)
+                symbol = held(lane)[slot]
+                start = urn_cut(lane[RANGE], urn[symbol], each)
+                stop = urn_cut(lane[RANGE], urn[symbol + 1], each)
+                put(lane, start, max(start, stop))  # the urn of a failed lane is too full
             if start < stop:  # or else the urn has no such symbol, and the lane fails
                 for other in range(1, q + 1):
                     urn[other] -= other > symbol
-        settle(&due, &flight.base, reading)
+        settle(flight, reading)
         if reading:
-            flush(flight, at, n)
+            flush(flight, at, 8, n)

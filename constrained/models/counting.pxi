@@ -32,13 +32,12 @@ cdef class CountingKernel(Kernel):
         self.counts, self.n, self.q = counts, counts.shape[0] - 2, <int>members.shape[0]
 
     cdef void write(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Lane *lane
         cdef Py_ssize_t n = self.n, at, i
         cdef const u8 *word
         cdef u32 total
         for i in range(flight.count):
-            lane = &flight.lanes[i]
+            lane = flight.lanes + i
             total, word = 0, word_of(lane, flight)
             if self.q == 2:
                 total = sum_bits(word, n)
@@ -46,81 +45,78 @@ cdef class CountingKernel(Kernel):
             else:
                 for at in range(n):
                     total += self.member[word[at]]
-            lane.state = total
-            put_choice(lane, &self.counts[total], &due)
-        settle(&due, &flight.base, False)
+            lane[STATE] = total
+            put_choice(lane, &self.counts[total])
+        settle(flight, False)
         if self.q == 2:
             code_bits(flight, n, self.symbol[0][0], False)
         else:
             self.write_symbols(flight)
 
     cdef void read(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Py_ssize_t i
         for i in range(flight.count):
-            flight.lanes[i].state = take_choice(&flight.lanes[i], &self.counts[0], self.n + 1, &due)
-        settle(&due, &flight.base, True)
+            flight.lanes[i + STATE] = take_choice(flight.lanes + i, &self.counts[0], self.n + 1)
+        settle(flight, True)
         if self.q == 2:
             code_bits(flight, self.n, self.symbol[0][0], True)
         else:
             self.read_symbols(flight)
 
     cdef void write_symbols(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Lane *lane
         cdef Lane *end = flight.lanes + flight.count
-        cdef Py_ssize_t at
+        cdef Py_ssize_t at, slot
         cdef u64 left, each, low, span, wanted
         for at in range(self.n):
             left, lane = self.n - at, flight.lanes
-            each = twice_each(left)
-            fetch(flight, at)
+            each, slot = twice_each(left), slot_of(at)
+            fetch(flight, at, 8)
             while lane < end:
-                low, span, wanted = 0, lane.range, lane.state
+                low, span, wanted = 0, lane[RANGE], lane[STATE]
                 put_side(
                     &low, &span, &wanted, class_cut(span, wanted, left, each),
-                    self.member[lane.held[at % 8]],
+                    self.member[held(lane)[slot]],
                 )
-                put(lane, low, low + span, &due)
-                lane.state, lane = <u32>wanted, lane + 1
-            settle(&due, &flight.base, False)
+                put(lane, low, low + span)
+                lane[STATE], lane = wanted, lane + 1
+            settle(flight, False)
             lane = flight.lanes
             while lane < end:
-                put_choice(lane, self.edge[lane.held[at % 8]], &due)
+                put_choice(lane, self.edge[held(lane)[slot]])
                 lane += 1
-            settle(&due, &flight.base, False)
+            settle(flight, False)
 
     cdef void read_symbols(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef Lane *lane
         cdef Lane *end = flight.lanes + flight.count
-        cdef Py_ssize_t at
+        cdef Py_ssize_t at, slot
         cdef u64 left, each, start, stop, side, rank
         cdef bint halves = self.size[0] == self.size[1] == 2
         for at in range(self.n):
             left, lane = self.n - at, flight.lanes
-            each = twice_each(left)
+            each, slot = twice_each(left), slot_of(at)
             while lane < end:
-                start, stop = 0, lane.range
-                side = keep_part(lane.low, class_cut(stop, lane.state, left, each), &start, &stop, 1)
-                take(lane, start, stop, &due)
-                lane.state += <u32>side - 1
-                lane.held[at % 8] = <u8>side
+                start, stop = 0, lane[RANGE]
+                side = keep_part(lane[LOW], class_cut(stop, lane[STATE], left, each), &start, &stop, 1)
+                take(lane, start, stop)
+                lane[STATE] += side - 1
+                held(lane)[slot] = <u8>side
                 lane += 1
-            settle(&due, &flight.base, True)
+            settle(flight, True)
             lane = flight.lanes
             while lane < end:
-                side = lane.held[at % 8]
+                side = held(lane)[slot]
                 if halves:  # as for GC content
-                    start, stop = 0, lane.range
-                    rank = keep_part(lane.low, stop // 2, &start, &stop, 1)
-                    take(lane, start, stop, &due)
+                    start, stop = 0, lane[RANGE]
+                    rank = keep_part(lane[LOW], stop // 2, &start, &stop, 1)
+                    take(lane, start, stop)
                 else:
-                    rank = take_choice(lane, self.even[side], self.size[side], &due)
-                lane.held[at % 8] = self.symbol[side][rank]
+                    rank = take_choice(lane, self.even[side], self.size[side])
+                held(lane)[slot] = self.symbol[side][rank]
                 lane += 1
-            settle(&due, &flight.base, True)
-            flush(flight, at, self.n)
+            settle(flight, True)
+            flush(flight, at, 8, self.n)
 
 
 cdef inline u32 sum_bits(const u8 *word, Py_ssize_t n) noexcept nogil:
@@ -172,16 +168,16 @@ cdef inlined code_pair(
     Py_ssize_t stop, bint reading,
 ) noexcept nogil:
     cdef const Base *base = &flight.base
-    cdef u64 low1 = one.low, range1 = one.range, wanted1 = one.state, floor = base.floor
-    cdef u64 low2 = two.low, range2 = two.range, wanted2 = two.state, left = n - start
+    cdef u64 low1 = one[LOW], range1 = one[RANGE], wanted1 = one[STATE], floor = base.floor
+    cdef u64 low2 = two[LOW], range2 = two[RANGE], wanted2 = two[STATE], left = n - start
     cdef u8 *place = word_of(one, flight) + start
-    cdef Py_ssize_t gap = <u8 *>two.limbs - <u8 *>one.limbs
+    cdef Py_ssize_t gap = two[LIMBS] - one[LIMBS]
     while left > <u64>(n - stop):
         code_bit(one, base, &low1, &range1, &wanted1, place, left, eaches[0], floor, reading)
         code_bit(two, base, &low2, &range2, &wanted2, place + gap, left, eaches[0], floor, reading)
         left, place, eaches = left - 1, place + 1, eaches + 1
-    one.low, one.range, one.state = low1, range1, <u32>wanted1
-    two.low, two.range, two.state = low2, range2, <u32>wanted2
+    one[LOW], one[RANGE], one[STATE] = low1, range1, wanted1
+    two[LOW], two[RANGE], two[STATE] = low2, range2, wanted2
 
 
 cdef inline void flip(u8 *word, Py_ssize_t n) noexcept nogil:
@@ -196,19 +192,18 @@ cdef inlined code_bits(const Flight *flight, Py_ssize_t n, u8 member, bint readi
     cdef Py_ssize_t start = 0, stop, i
     cdef Lane *lanes = flight.lanes
     if flight.count % 2:  # the spare lane makes up the last pair
-        lanes[flight.count].low = lanes[flight.count].state = 0
-        lanes[flight.count].range = ONE
-        memset(word_of(&lanes[flight.count], flight), 0, n)
+        begin(lanes + flight.count, 0, ONE)
+        memset(word_of(lanes + flight.count, flight), 0, n)
     if not member and not reading:
         for i in range(flight.count):
-            flip(word_of(&lanes[i], flight), n)
+            flip(word_of(lanes + i, flight), n)
     while start < n:
         stop = min(start + STRETCH, n)
         for i in range(start, stop):
             eaches[i - start] = twice_each(n - i)
         for i in range(0, flight.count, 2):
-            code_pair(&lanes[i], &lanes[i + 1], flight, eaches, n, start, stop, reading)
+            code_pair(lanes + i, lanes + i + 1, flight, eaches, n, start, stop, reading)
         start = stop
     if not member and reading:
         for i in range(flight.count):
-            flip(word_of(&lanes[i], flight), n)
+            flip(word_of(lanes + i, flight), n)

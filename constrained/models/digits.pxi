@@ -23,7 +23,8 @@ cdef bint read_body(
     The sheet must be zeros outside the body.
     """
     cdef Py_ssize_t count = base.length - lead, start = base.floor_digits - lead, i
-    cdef u32 *limbs = lane.limbs
+    cdef u32 *limbs = limbs_of(lane)
+    cdef size_t bit
     if bits == 8 and largest(body, count) >= base.radix:
         return False
     if bits == 8:
@@ -31,24 +32,29 @@ cdef bint read_body(
     else:
         memcpy(sheet, body, (count * bits + 7) // 8)
         sheet[count * bits // 8] &= 0xFF00 >> count * bits % 8
-    lane.low = field(sheet, -lead, base.floor_digits, &base) * base.limb
-    lane.low += field(sheet, start, base.limb_digits, &base)
-    for i in range(base.limbs):
-        start += base.limb_digits
-        limbs[i] = <u32>field(sheet, start, base.limb_digits, &base)
+    lane[LOW] = field(sheet, -lead, base.floor_digits, &base) * base.limb
+    lane[LOW] += field(sheet, start, base.limb_digits, &base)
+    start += base.limb_digits
+    if base.limb == 1 << 24:  # as at radix 2. All limbs then lie alike in their bytes.
+        bit = start * base.bits + 8 * MARGIN
+        for i in range(<Py_ssize_t>base.limbs):
+            limbs[i] = load_big(sheet - MARGIN + bit // 8 + 3 * i) >> (40 - bit % 8) & 0xFFFFFF
+    else:
+        for i in range(<Py_ssize_t>base.limbs):
+            limbs[i] = <u32>field(sheet, start + i * base.limb_digits, base.limb_digits, &base)
     return True
 
 
-cdef void spell_bits(const u32 *limbs, Base base, int lead, u8 *sheet) noexcept nogil:
+cdef inlined spell_bits(const u32 *limbs, Base base, u64 step, int lead, u8 *sheet) noexcept nogil:
     """From the last limb to the first, so that each carry is simply part of the sum."""
     cdef Py_ssize_t total = (<Py_ssize_t>base.limbs * base.limb_digits - lead) * base.bits, i
     cdef u8 *end = sheet + (total + 7) // 8
-    cdef u64 held = 0, spare = -total & 7, step = base.limb_digits * base.bits
+    cdef u64 held = 0, spare = -total & 7, size
     for i in range(base.limbs - 1, -1, -1):
         held += <u64>limbs[i] << spare
         store_big(end - 8, held)
-        spare += step
-        end, held, spare = end - spare // 8, held >> spare // 8 * 8, spare % 8
+        size = step // 8 + (spare + step % 8) // 8
+        end, held, spare = end - size, held >> 8 * size, (spare + step % 8) % 8
     store_big(end - 8, held)
 
 
@@ -74,10 +80,12 @@ cdef bint write_body(
     """Write the body that a lane's limbs spell, and the pick. Tell whether no digit is left over."""
     cdef Py_ssize_t count = base.length - lead
     cdef int rest = <int>(<Py_ssize_t>base.limbs * base.limb_digits - base.length)
-    if base.bits:
-        spell_bits(lane.limbs, base[0], lead, sheet)
+    if base.limb == 1 << 24:
+        spell_bits(limbs_of(lane), base[0], 24, lead, sheet)
+    elif base.bits:
+        spell_bits(limbs_of(lane), base[0], base.limb_digits * base.bits, lead, sheet)
     else:
-        spell_digits(lane.limbs, base[0], lead, sheet)
+        spell_digits(limbs_of(lane), base[0], lead, sheet)
     pick[0] = field(sheet, -lead, lead, base) if lead else 0
     if bits == 8:
         unpack_row(body, sheet, count, base.bits or 8)

@@ -4,6 +4,14 @@
 # floor <= range <= floor * limb <= 2^63 and floor >= 2^39, so a step's rounding moves an edge by
 # less than 2^-39 of the range. Every model's bound on its need rests on that.
 
+cdef extern from "lanes.h" nogil:
+    enum: LANES, LOW, RANGE, STATE, HELD, AT, LIMBS, TABLE
+    u64 narrow_lanes(const u64 *lanes, size_t count, u64 floor)
+    size_t write_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift, u64 mask)
+    size_t read_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift)
+
+ctypedef u64 Lane  # one word's coder. lanes.h has its fields.
+
 cdef struct Base:
     u64 radix
     u64 floor
@@ -13,15 +21,15 @@ cdef struct Base:
     int floor_digits
     int limb_digits
     Py_ssize_t length  # digits in the fraction
-    i32 limbs  # limbs that hold them
+    u64 limbs  # limbs that hold them
+    u64 units  # at a power of two: a bit for each power of the radix, up to the window
 
-cdef struct Lane:  # one word's coder: as small as can be, so that hundreds stay in the cache
-    u64 low  # writing: the lower edge. Reading: how far above it the point lies.
-    u64 range
-    u32 *limbs  # writing: the output, with carries still to be made. Reading: the input.
-    u8 held[8]  # the part of the word that the model is at
-    u32 state  # the model's own
-    i32 at  # limbs written or read
+cdef struct Flight:  # a group of lanes, and the memory that they work in
+    Base base
+    Lane *lanes
+    Py_ssize_t count
+    u8 *sheet
+    Py_ssize_t word_offset
 
 cdef struct Notes:  # what a lane seldom needs. They lie just before its limbs.
     u64 opening  # reading: the digits in the first window
@@ -29,12 +37,17 @@ cdef struct Notes:  # what a lane seldom needs. They lie just before its limbs.
     bint failed
 
 
+cdef inline u32 *limbs_of(const Lane *lane) noexcept nogil:
+    """Writing: the output, with carries still to be made. Reading: the input."""
+    return <u32 *><size_t>lane[LIMBS]
+
+
 cdef inline Notes *notes_of(const Lane *lane) noexcept nogil:
-    return <Notes *>lane.limbs - 1
+    return <Notes *>limbs_of(lane) - 1
 
 
 cdef Base make_base(u64 radix, Py_ssize_t length) noexcept nogil:
-    cdef Base base = Base(radix, 1, 1, 0, 0, 0, 0, length, 0)
+    cdef Base base = Base(radix, 1, 1, 0, 0, 0, 0, length, 0, 0)
     while base.floor < 1ULL << 39:
         base.floor *= radix
         base.floor_digits += 1
@@ -43,12 +56,14 @@ cdef Base make_base(u64 radix, Py_ssize_t length) noexcept nogil:
         base.limb_digits += 1
     if radix & (radix - 1) == 0:
         base.bits, base.floor_bits = lowest_bit(radix), lowest_bit(base.floor)
-    base.limbs = <i32>(length // base.limb_digits + 1)
+        for _ in range(base.floor_digits + base.limb_digits + 1):
+            base.units = base.units << base.bits | 1
+    base.limbs = length // base.limb_digits + 1
     return base
 
 
 cdef inline void begin(Lane *lane, u64 low, u64 range) noexcept nogil:
-    lane.low, lane.range, lane.state, lane.at = low, range, 0, 0
+    lane[LOW], lane[RANGE], lane[STATE], lane[HELD], lane[AT] = low, range, 0, 0, 0
     notes_of(lane)[0] = Notes(low, 0, False)
 
 
@@ -64,20 +79,20 @@ cdef inline u64 top_limb(u64 value, const Base *base) noexcept nogil:
 cdef apart overflow(Lane *lane, const Base *base, u64 limb) noexcept nogil:
     cdef Notes *notes = notes_of(lane)
     cdef i64 excess = notes.excess
-    if lane.at == base.limbs:
+    if lane[AT] == base.limbs:
         excess = -<i64>((limb + base.limb // 2) // base.limb)
-        lane.limbs[lane.at - 1] += <u32>-excess
+        limbs_of(lane)[lane[AT] - 1] += <u32>-excess
     excess = excess * <i64>base.limb + <i64>limb
     notes.failed |= excess != 0 and excess != -1  # only -1 can still carry to 0
     notes.excess = -(excess != 0)
 
 
 cdef inline void emit(Lane *lane, const Base *base, u64 limb) noexcept nogil:
-    if seldom(lane.at >= base.limbs):
+    if seldom(lane[AT] >= base.limbs):
         overflow(lane, base, limb)
     else:
-        lane.limbs[lane.at] = <u32>limb
-    lane.at += 1
+        limbs_of(lane)[lane[AT]] = <u32>limb
+    lane[AT] += 1
 
 
 cdef inlined shift_out(Lane *lane, const Base *base, u64 *low, u64 *range) noexcept nogil:
@@ -97,47 +112,53 @@ cdef inlined shift_out(Lane *lane, const Base *base, u64 *low, u64 *range) noexc
 
 cdef inlined shift_in(Lane *lane, const Base *base, u64 *low, u64 *range) noexcept nogil:
     while True:
-        low[0] = low[0] * base.limb + (lane.limbs[lane.at] if lane.at < base.limbs else 0)
+        low[0] = low[0] * base.limb + (limbs_of(lane)[lane[AT]] if lane[AT] < base.limbs else 0)
         range[0] *= base.limb
-        lane.at += 1
+        lane[AT] += 1
         if not seldom(range[0] < base.floor):
             return
 
 
-# Whether a lane's window must move after a step is a coin toss to the processor. So `put` and
-# `take` only add the lane to a list, without a branch, and `settle` moves those windows together.
-
-cdef struct Due:
-    Lane **lanes
-    size_t count
-    u64 floor
+cdef inline void put(Lane *lane, u64 start, u64 stop) noexcept nogil:
+    lane[LOW] += start
+    lane[RANGE] = stop - start
 
 
-cdef inline void put(Lane *lane, u64 start, u64 stop, Due *due) noexcept nogil:
-    lane.low += start
-    lane.range = stop - start
-    due.lanes[due.count] = lane
-    due.count += stop - start < due.floor
+cdef inline void take(Lane *lane, u64 start, u64 stop) noexcept nogil:
+    lane[LOW] -= start
+    lane[RANGE] = stop - start
 
 
-cdef inline void take(Lane *lane, u64 start, u64 stop, Due *due) noexcept nogil:
-    put(lane, -start, stop - 2 * start, due)
+cdef inlined shift_all(const Flight *flight, Base base, bint reading) noexcept nogil:
+    cdef Lane *lanes = flight.lanes
+    cdef Lane *end = lanes + flight.count
+    cdef Lane *lane
+    cdef u64 due, low, range
+    while lanes < end:
+        due = narrow_lanes(lanes, min(end - lanes, 64), base.floor)
+        while due:
+            lane, due = lanes + lowest_bit(due), due & (due - 1)
+            low, range = lane[LOW], lane[RANGE]
+            if reading:
+                shift_in(lane, &base, &low, &range)
+            else:
+                shift_out(lane, &base, &low, &range)
+            lane[LOW], lane[RANGE] = low, range
+        lanes += 64
 
 
-cdef apart shift_all(Lane **lanes, size_t count, Base base, bint reading) noexcept nogil:
-    cdef size_t i
+cdef apart settle(const Flight *flight, bint reading) noexcept nogil:
+    """After a step of all lanes, move the windows that must move.
+
+    Which those are is a coin toss to the processor, so `put` and `take` do not ask.
+    """
+    cdef Base base = flight.base
     if reading:
-        for i in range(count):
-            shift_in(lanes[i], &base, &lanes[i].low, &lanes[i].range)
+        shift_all(flight, base, True)
+    elif base.bits:
+        shift_all(flight, base, False)
     else:
-        for i in range(count):
-            shift_out(lanes[i], &base, &lanes[i].low, &lanes[i].range)
-
-
-cdef inline void settle(Due *due, const Base *base, bint reading) noexcept nogil:
-    if due.count:
-        shift_all(due.lanes, due.count, base[0], reading)
-        due.count = 0
+        shift_all(flight, base, False)
 
 
 cdef inline u64 cut_at(u64 range, u64 edge) noexcept nogil:
@@ -145,24 +166,27 @@ cdef inline u64 cut_at(u64 range, u64 edge) noexcept nogil:
     return edge if seldom(<i64>range < 0) else upper(2 * range, edge)
 
 
-cdef inline void put_choice(Lane *lane, const u64 *edge, Due *due) noexcept nogil:
-    put(lane, cut_at(lane.range, edge[0]), cut_at(lane.range, edge[1]), due)
+cdef inline void put_choice(Lane *lane, const u64 *edge) noexcept nogil:
+    put(lane, cut_at(lane[RANGE], edge[0]), cut_at(lane[RANGE], edge[1]))
 
 
-cdef inline u64 take_choice(Lane *lane, const u64 *edges, u64 count, Due *due) noexcept nogil:
+cdef inline u64 take_choice(Lane *lane, const u64 *edges, u64 count) noexcept nogil:
     """Take the choice whose part of the interval holds the point, and return it."""
-    cdef u64 low = lane.low, range = lane.range, start = 0, stop = range, choice = 0, half
+    cdef u64 low = lane[LOW], range = lane[RANGE], start = 0, stop = range, choice = 0, half
     while count > 1:
         half = count // 2
         choice += half & -keep_part(low, cut_at(range, edges[choice + half]), &start, &stop, 1)
         count -= half
-    take(lane, start, stop, due)
+    take(lane, start, stop)
     return choice
 
 
 cdef u64 shortest(u64 low, u64 range, const Base *base) noexcept nogil:
     """The point of the interval with the fewest digits, and the smallest such, less `low`."""
     cdef u64 unit = base.floor, window = base.floor * base.limb, gap, best = 0
+    if base.bits:  # the interval holds a multiple of each unit up to the first bit that it changes
+        unit = base.units & ~0ULL >> (63 - highest_bit(low - 1 ^ low + range - 1))
+        return -low & (1ULL << highest_bit(unit)) - 1
     while True:
         gap = modulo(low, unit, base)
         gap = unit - gap if gap else 0
@@ -176,19 +200,19 @@ cdef u64 shortest(u64 low, u64 range, const Base *base) noexcept nogil:
 
 cdef inline void finish_writing(Lane *lane, const Base *base) noexcept nogil:
     """Add the last limb of the shortest point, and zeros after it."""
-    emit(lane, base, top_limb(lane.low + shortest(lane.low, lane.range, base), base))
-    while lane.at < base.limbs:
+    emit(lane, base, top_limb(lane[LOW] + shortest(lane[LOW], lane[RANGE], base), base))
+    while lane[AT] < base.limbs:
         emit(lane, base, 0)
 
 
 cdef bint finish_reading(const Lane *lane, const Base *base) noexcept nogil:
     """Tell whether the point read is the one that `finish_writing` would have written."""
     cdef u64 window = base.floor * base.limb, point = notes_of(lane).opening
-    cdef i32 i
-    for i in range(lane.at, base.limbs):
-        if lane.limbs[i]:
+    cdef u64 i
+    for i in range(lane[AT], base.limbs):
+        if limbs_of(lane)[i]:
             return False
-    for i in range(max(0, lane.at - 4), lane.at):  # four limbs fill a window, in any radix
+    for i in range(max(lane[AT], <u64>4) - 4, lane[AT]):  # four limbs fill a window, in any radix
         point = modulo(point, base.floor, base) * base.limb
-        point += lane.limbs[i] if i < base.limbs else 0
-    return shortest(modulo(point + window - lane.low, window, base), lane.range, base) == lane.low
+        point += limbs_of(lane)[i] if i < base.limbs else 0
+    return shortest(modulo(point + window - lane[LOW], window, base), lane[RANGE], base) == lane[LOW]

@@ -79,43 +79,43 @@ cdef class MemorylessKernel(Kernel):
         pack_row(word, symbols, self.n, bits)
 
     cdef void write(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
         cdef const Blocks *blocks
         cdef Lane *lane
         cdef Lane *end = flight.lanes + flight.count
-        cdef Py_ssize_t at
+        cdef Py_ssize_t at, slot
         for at in range(self.blocks + self.singles):
             blocks, lane = &self.several if at < self.blocks else &self.single, flight.lanes
-            fetch(flight, at)
+            slot = slot_of(at)
+            fetch(flight, at, 8)
             while lane < end:
-                put_choice(lane, blocks.edges + blocks.choice[lane.held[at % 8]], &due)
+                put_choice(lane, blocks.edges + blocks.choice[held(lane)[slot]])
                 lane += 1
-            settle(&due, &flight.base, False)
+            settle(flight, False)
 
     cdef void read(self, const Flight *flight) noexcept nogil:
-        cdef Due due = Due(flight.due, 0, flight.base.floor)
-        cdef const Blocks *blocks
-        cdef Lane *lane
-        cdef Lane *end = flight.lanes + flight.count
         cdef Py_ssize_t at
-        cdef u64 choice, stop
         for at in range(self.blocks + self.singles):
-            blocks, lane = &self.several if at < self.blocks else &self.single, flight.lanes
-            while lane < end:  # in a loop of their own, the divisions overlap
-                lane.state = blocks.guess[point_below(lane)]
-                lane += 1
-            lane = flight.lanes
-            while lane < end:
-                choice = lane.state
-                stop = cut_at(lane.range, blocks.edges[choice + 1])
-                while seldom(stop <= lane.low):
-                    choice += 1
-                    stop = cut_at(lane.range, blocks.edges[choice + 1])
-                take(lane, cut_at(lane.range, blocks.edges[choice]), stop, &due)
-                lane.held[at % 8] = blocks.value[choice]
-                lane += 1
-            settle(&due, &flight.base, True)
-            flush(flight, at, self.blocks + self.singles)
+            read_blocks(flight, &self.several if at < self.blocks else &self.single, slot_of(at))
+            settle(flight, True)
+            flush(flight, at, 8, self.blocks + self.singles)
+
+
+cdef wide read_blocks(const Flight *flight, const Blocks *blocks, size_t slot) noexcept nogil:
+    cdef i32 points[LANES]
+    cdef Lane *lanes = flight.lanes
+    cdef Lane *lane
+    cdef Py_ssize_t count = flight.count, i
+    cdef u64 choice, stop
+    for i in range(count):  # in a loop of their own, the divisions are done in vectors
+        points[i] = point_below(lanes + i)
+    for i in range(count):
+        lane, choice = lanes + i, blocks.guess[points[i]]
+        stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
+        while seldom(stop <= lane[LOW]):
+            choice += 1
+            stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
+        take(lane, cut_at(lane[RANGE], blocks.edges[choice]), stop)
+        held(lane)[slot] = blocks.value[choice]
 
 
 cdef inline i32 point_below(const Lane *lane) noexcept nogil:
@@ -123,5 +123,13 @@ cdef inline i32 point_below(const Lane *lane) noexcept nogil:
 
     It only says where the search starts, so no codeword depends on it.
     """
-    cdef float share = <float><i64>(lane.low >> 1) / <float><i64>((lane.range >> 1) + 1)
-    return <i32>(share * <float>((1 << GUESS_BITS) - 0.01))
+    cdef double share = (roughly(lane[LOW]) - 2.0**52) / (roughly(lane[RANGE]) - (2.0**52 - 1))
+    return <i32>(share * ((1 << GUESS_BITS) - 0.01))
+
+
+cdef inline double roughly(u64 value) noexcept nogil:
+    """2^52 + value // 4096, put together from its bits, since few vectors convert 64 of them."""
+    cdef double result = 0
+    value = value >> 12 | 0x433ULL << 52
+    memcpy(&result, &value, 8)
+    return result

@@ -1,18 +1,20 @@
 """The kernels against the plain coder, in many radixes, packed or not, in batches of any size."""
 
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from constrained import Automaton, Codec, Constraint, Counting, Memoryless, PluginError, Rule
+from constrained.automata.table import Table
 from constrained.bits._symbols import pack, unpack
 from constrained.codec.codec import core_of
 from constrained.codec.packed import PackedCodec
-from constrained.models.automaton import Table
+from constrained.models.automaton import uniform
 from constrained.models.composition import composition
 from constrained.models.counting import shaper_of
-from constrained.models.model import coder_of, edges_of
+from constrained.models.model import Model, coder_of, edges_of
 
 from ..reference import coder as plain
 
@@ -28,7 +30,7 @@ def late_start(q):
         broken = symbol != 1 if at < 3 else run > 2
         return None if broken else (min(at + 1, 3), symbol, run if at == 3 else 0)
 
-    return Table.of(Automaton((0, 0, 0), step), N, q).coder(shaping=True)
+    return uniform(Table.of(Automaton((0, 0, 0), step), N, q), shaping=True)
 
 
 CODERS = {
@@ -72,6 +74,47 @@ def test_every_radix_against_the_plain_coder(radix):
             shortest = plain.compress(model, word, radix, length, lead, picks)
             assert fits[row] and exact[row] == (shortest == digits)
             assert plain.to_digits(int(picked[row]), radix, lead) + back[row].tolist() == shortest
+
+
+class Wander(Model):
+    """Its odds are even, lopsided or 0 by turns. Even odds put points right on the edges."""
+
+    def __init__(self, q, states):
+        self.q, self.states = q, states
+
+    def step(self, state, symbol):
+        return (state * self.q + symbol + 1) % self.states
+
+    def odds(self, state):
+        uneven = [(state + symbol) % 5 * 300 ** (symbol % 2) for symbol in range(self.q)]
+        return uneven if state % 3 else [1] * self.q
+
+    def least(self, n):
+        return Fraction(1, 8000) ** n
+
+    def walk(self, choose):
+        state, word = self.start, []
+        for at in range(N):
+            word.append(choose(edges_of(self.odds(state)).tolist(), lambda word, at=at: word[at]))
+            state = self.step(state, word[-1])
+        return word
+
+
+@pytest.mark.parametrize(("q", "states"), [(2, 31), (2, 8209), (3, 31), (4, 31), (4, 4099)])
+@pytest.mark.parametrize("radix", [2, 3, 4])
+def test_a_graph_against_the_plain_coder_in_every_lane(q, states, radix):
+    model, random, length = Wander(q, states), np.random.default_rng(q), 260
+    coder = coder_of(model, N, q)
+    points = random.integers(0, radix, (13, length), np.uint8)
+    points[0], points[1], points[2:5, 2:], points[5:8, 2:] = 0, radix - 1, 0, radix - 1
+    words = np.array([plain.expand(model, point, radix) for point in points.tolist()], np.uint8)
+    shortest = np.array([plain.compress(model, word, radix, length) for word in words.tolist()])
+    for count in 1, 4, 7, 9, 16, 22, 65, 2048 + 131:
+        chosen = random.integers(0, len(points), count)
+        assert np.array_equal(coder.words_at(points[chosen], radix), words[chosen])
+        bodies = np.empty((count, length), np.uint8)
+        fits = coder.kernel.compress(words[chosen], bodies, numbers(count), radix, length, 0, 1)[1]
+        assert fits.all() and np.array_equal(bodies, shortest[chosen])
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 8])
