@@ -18,9 +18,17 @@ def write_lines(rows: Packed, bits: int, n: int, letters: bytes) -> bytes: ...
 def read_letters(
     text: bytes | memoryview, table: bytes, letters: bytes, before: bytes | memoryview
 ) -> tuple[memoryview, int, int]: ...
-def read_endings(
-    words: Packed, rows: Numbers, bits: int, n: int, q: int, length: int
-) -> Numbers: ...
+def sort_endings(
+    words: Packed,
+    rows: Numbers,
+    bits: int,
+    n: int,
+    q: int,
+    length: int,
+    zeros: int,
+    spans: Numbers,
+    fresh: Flags,
+) -> list[tuple[int, Numbers, Numbers]]: ...
 def write_endings(
     words: Packed, rows: Numbers, bits: int, n: int, q: int, length: int, numbers: Numbers
 ) -> None: ...

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..bits._symbols import pack, read_endings, unpack, write_endings
+from ..bits._symbols import pack, sort_endings, unpack, write_endings
 from ..bits.arrays import Flags, Numbers, Packed, Symbols
 from ..constraints.alphabet import spell
 from ..constraints.guard import faulty
@@ -170,25 +170,20 @@ class Iterate(Engine):
         good, rows = np.zeros(len(words), np.bool_), np.arange(len(words), dtype=np.int64)
         for group in self.groups:
             rows = rows[group.contains(words, rows)]
-        good[rows] = True
+        ending = *self._ending(), self.markers.redundancy, self.markers.table
         for step in itertools.count():
-            numbers = read_endings(words, rows, *self._ending())
-            marked = np.flatnonzero(numbers >= self.markers.fresh)
-            if not marked.size:
+            marked = sort_endings(words, rows, *ending, good)
+            if not marked:
                 break
             if step == limits.STEPS:
                 raise _too_many_steps()
-            rows, (cases, picks) = rows[marked], self.markers.owners(numbers[marked])
-            good[rows] = False
-            for case in np.flatnonzero(np.bincount(cases[cases >= 0])).tolist():
-                chosen = cases == case
-                mine = rows[chosen]
-                exact = self.repairs[case].coder.kernel.expand(
-                    words, words, mine, *self._form(case), picks[chosen], self.bits < 8
-                )
-                for cause, confirmed in sort(self.groups, words, mine[exact]):
-                    good[confirmed] = cause == case
-            rows = rows[good[rows]]
+            undone = [rows[:0]]
+            for case, mine, picks in marked:
+                kernel = self.repairs[case].coder.kernel
+                exact = kernel.expand(words, words, mine, *self._form(case), picks, self.bits < 8)
+                causes = sort(self.groups, words, mine[exact])
+                undone += [confirmed for cause, confirmed in causes if cause == case]
+            rows = np.concatenate(undone)
         return good
 
     def fingerprint(self) -> int:

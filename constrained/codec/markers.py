@@ -16,24 +16,19 @@ from .. import limits
 from ..bits.arrays import Numbers
 from ..errors import PluginError
 
-FRESH, UNOWNED = -1, -2
-
 
 class Markers:
     def __init__(self, q: int, length: int, redundancy: int, spans: list[list[range]]) -> None:
         self.q, self.length, self.redundancy, self.spans = q, length, redundancy, spans
         self.picks = [sum(span.stop - span.start for span in owned) for owned in spans]
-        self.fresh = q ** (length - redundancy)  # the numbers below this
-        rows = [(0, self.fresh, FRESH, 0)]  # start, stop, case, first pick
+        rows = []
         for case, owned in enumerate(spans):
             firsts = itertools.accumulate((span.stop - span.start for span in owned), initial=0)
-            rows += [
-                (s.start, s.stop, case, first) for s, first in zip(owned, firsts, strict=False)
-            ]
-        self._start, self._stop, self._case, first = np.array(sorted(rows), np.int64).T
-        self._offset = self._start - first
-        owned_rows = [self._case == case for case in range(len(spans))]
-        self._by_case = [(first[mine], self._offset[mine]) for mine in owned_rows]
+            rows += [(s.start, s.stop, case, at) for s, at in zip(owned, firsts, strict=False)]
+        self.table = np.array(sorted(rows), np.int64).reshape(-1, 4)  # for `sort_endings`
+        start, _, owner, first = self.table.T
+        owned_rows = [owner == case for case in range(len(spans))]
+        self._by_case = [(first[mine], (start - first)[mine]) for mine in owned_rows]
 
     def share(self, case: int) -> Fraction:
         return Fraction(self.picks[case], self.q**self.length)
@@ -48,12 +43,6 @@ class Markers:
         """The marker of each pick, as a row."""
         powers = self.q ** np.arange(self.length, dtype=np.int64)
         return np.asarray(self.numbers(case, picks)[:, None] // powers % self.q)
-
-    def owners(self, numbers: Numbers) -> tuple[Numbers, Numbers]:
-        """The case that owns each number (or FRESH, or UNOWNED), and its pick."""
-        row = self._start.searchsorted(numbers, "right") - 1
-        cases = np.where(numbers < self._stop[row], self._case[row], UNOWNED)
-        return cases, numbers - self._offset[row]
 
 
 def longest(q: int) -> int:

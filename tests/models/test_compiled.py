@@ -86,7 +86,24 @@ def test_endings(seed, n, form):
     _symbols.write_endings(packed, ROWS, bits, n, q, length, numbers)
     words[ROWS, -length:] = other[ROWS, -length:]
     assert np.array_equal(packed, _symbols.pack(words, bits, n))
-    assert np.array_equal(_symbols.read_endings(packed, ROWS, bits, n, q, length), numbers)
+
+
+@given(seeds, st.integers(3, 40), st.sampled_from([(2, 1), (4, 2), (2, 8), (7, 8)]), st.data())
+def test_sorting_by_endings(seed, n, form, data):
+    (q, bits), zeros = form, 1 + seed % 2
+    words, rows = symbols(seed, 60, n, q), np.arange(59, 9, -1, dtype=np.int64)
+    ends = sorted(data.draw(st.sets(st.integers(q ** (3 - zeros), q**3), max_size=7)))
+    pairs = itertools.pairwise(ends)
+    spans = [(*pair, data.draw(st.integers(-1, 3)), 1000 * pair[0]) for pair in pairs]
+    spans = [span for span in spans if span[2] >= 0]
+    expected, fresh = {}, np.zeros(60, np.bool_)
+    for row, (start, stop, case, first) in itertools.product(rows.tolist(), spans):
+        if start <= (number := value(words[row, ::-1][:3], q)) < stop:
+            expected.setdefault(case, []).append((row, first + number - start))
+    table, packed = np.array(spans, np.int64).reshape(-1, 4), _symbols.pack(words, bits, n)
+    found = _symbols.sort_endings(packed, rows, bits, n, q, 3, zeros, table, fresh)
+    assert {case: list(zip(*rest, strict=True)) for case, *rest in found} == expected
+    assert fresh.tolist() == [row >= 10 and not words[row, -zeros:].any() for row in range(60)]
 
 
 ALPHABETS = st.sampled_from(["01", "ACGT", "TGA", "012345", "aA", "abcdefghijklmnopq"])
@@ -124,6 +141,7 @@ def test_the_keystream_is_splitmix64():
 KERNEL = Counting([1], [2])._compile(4, 2).kernel
 WORD, ROW = np.array([[0, 1, 1, 0]], np.uint8), np.zeros(1, np.int64)
 TABLE = np.array([[0, 0], [1, 1]], np.int32)
+SPANS, FLAGS = np.array([[1, 2, 0, 0]], np.int64), np.zeros(1, np.bool_)
 NODES = np.zeros((4, 4), np.uint64)
 
 
@@ -173,9 +191,14 @@ def edges(*values):
         lambda: _symbols.rebase(WORD, 2, 3, 4),
         lambda: _symbols.rebase(WORD, 256, 256, 4),
         lambda: _symbols.rebase(WORD, 256, 3, 0),
-        lambda: _symbols.read_endings(WORD, ROW, 8, 5, 2, 1),
-        lambda: _symbols.read_endings(WORD, ROW, 8, 4, 2, 5),
-        lambda: _symbols.read_endings(WORD, ROW + 1, 8, 4, 2, 1),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 5, 2, 1, 1, SPANS, FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 4, 2, 5, 1, SPANS, FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 4, 2, 1, 5, SPANS, FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW + 1, 8, 4, 2, 1, 1, SPANS, FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 4, 2, 1, 1, SPANS - 1, FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 4, 2, 1, 1, SPANS[:, :3].copy(), FLAGS),
+        lambda: _symbols.sort_endings(WORD, ROW, 8, 4, 2, 1, 1, SPANS, FLAGS[:0]),
+        lambda: _symbols.fresh(-1),
         lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 2, 1, ROW[:0]),
         lambda: _symbols.write_endings(WORD.copy(), ROW, 8, 4, 0, 1, ROW),
         lambda: _symbols.write_lines(WORD, 1, 33, b"01"),
