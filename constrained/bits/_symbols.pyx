@@ -9,86 +9,41 @@ import numpy as np
 from constrained.bits.machine cimport *
 
 include "packing.pxi"
+include "pieces.pxi"
 include "letters.pxi"
 include "rebase.pxi"
 include "tally.pxi"
 include "endings.pxi"
 
 
-cdef wide copy_bits(u8 *target, const u8 *source, int skip, Py_ssize_t bits) noexcept nogil:
-    """Copy the bits after the first `skip` (0 to 8), and end the last byte with zeros."""
-    cdef Py_ssize_t size = bits // 8, i
-    cdef u64 high = BYTES * <u8>(255 << skip)
-    cdef int rest = bits % 8, value
-    if skip == 0:
-        memcpy(target, source, size)
-    elif size < 8:
-        for i in range(size):
-            target[i] = <u8>(source[i] << skip | source[i + 1] >> (8 - skip))
-    else:
-        for i in range(size // 8):
-            store(target + 8 * i, 8, shifted(source + 8 * i, skip, high))
-        store(target + size - 8, 8, shifted(source + size - 8, skip, high))
-    if rest:
-        value = source[size] << skip
-        if skip + rest > 8:
-            value |= source[size + 1] >> (8 - skip)
-        target[size] = <u8>(value & 255 << (8 - rest))
-
-
-cdef inline u64 shifted(const u8 *source, int skip, u64 high) noexcept nogil:
-    return load(source, 8) << skip & high | load(source + 1, 8) >> (8 - skip) & ~high
-
-
-def cut(const u8[::1] data, Py_ssize_t count, Py_ssize_t bits, Py_ssize_t width):
-    """Return `count` pieces of `bits` bits, each filled up with zeros to a row of `width` bytes.
-
-    The data may lack up to 7 bits at its end, which are then zeros too.
-    """
-    cdef Py_ssize_t present = 8 * data.shape[0], row, start, taken
-    require(0 < bits <= 8 * width and 0 <= count <= (present + 7) // bits)
-    result = np.empty((count, width), np.uint8)
-    cdef u8[:, ::1] rows = result
-    with nogil:
-        for row in range(count):
-            start = min(row * bits, present)
-            taken = min(bits, present - start)
-            copy_bits(&rows[row, 0], &data[start // 8], start % 8, taken)
-            if (taken + 7) // 8 < width:
-                memset(&rows[row, (taken + 7) // 8], 0, width - (taken + 7) // 8)
+def fresh(Py_ssize_t size):
+    """Return bytes of any value, to be overwritten. Many get large pages, which fault less often."""
+    require(size >= 0)
+    result = PyBytes_FromStringAndSize(NULL, size)
+    ask_for_large_pages(PyBytes_AS_STRING(result), size)
     return result
 
 
-def splice(const u8[:, ::1] rows, Py_ssize_t bits):
-    """The inverse of `cut`: return the first `bits` bits of every row, back to back."""
-    require(0 < bits <= 8 * rows.shape[1])
-    result = PyBytes_FromStringAndSize(NULL, (rows.shape[0] * bits + 7) // 8)
-    cdef u8 *data = <u8 *>PyBytes_AS_STRING(result)
-    cdef Py_ssize_t row, start
-    cdef int used, head
-    with nogil:
-        for row in range(rows.shape[0]):
-            start, used, head = row * bits // 8, row * bits % 8, 0
-            if used:
-                head = <int>min(8 - used, bits)
-                data[start] |= (rows[row, 0] & 255 << (8 - head)) >> used
-                start += 1
-            copy_bits(data + start, &rows[row, 0], head, bits - head)
-    return result
+cdef u64 STRIDE = 0x9E3779B97F4A7C15ULL
+
+
+cdef inline u64 stirred(u64 x) noexcept nogil:
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9ULL
+    x = (x ^ x >> 27) * 0x94D049BB133111EBULL
+    return x ^ x >> 31
 
 
 cdef inline u64 keystream(u64 counter) noexcept nogil:
     """SplitMix64, as a function of its counter."""
-    counter *= 0x9E3779B97F4A7C15ULL
-    counter = (counter ^ counter >> 30) * 0xBF58476D1CE4E5B9ULL
-    counter = (counter ^ counter >> 27) * 0x94D049BB133111EBULL
-    return counter ^ counter >> 31
+    return stirred(counter * STRIDE)
 
 
-cdef products whiten_words(u8 *target, const u8 *source, Py_ssize_t count, u64 counter) noexcept nogil:
+cdef widest whiten_words(u8 *target, const u8 *source, Py_ssize_t count, u64 counter) noexcept nogil:
+    cdef u64 state = counter * STRIDE  # a sum spares vectors a third of their products
     cdef Py_ssize_t i
     for i in range(count):
-        store(target + 8 * i, 8, load(source + 8 * i, 8) ^ keystream(counter + i))
+        store(target + 8 * i, 8, load(source + 8 * i, 8) ^ stirred(state))
+        state += STRIDE
 
 
 def whiten(const u8[::1] data, u64 counter, Py_ssize_t size, bytes head=b""):

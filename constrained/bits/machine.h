@@ -193,18 +193,41 @@ static inline uint8_t take_side(uint64_t *low, uint64_t *range, uint64_t *wanted
 
 #endif
 
+/* Copy the 32 bytes that start `skip` bits (0 to 8) into the source. */
+static ALWAYS_INLINE void shift_32(uint8_t *target, const uint8_t *source, int skip) {
+#if defined(__GNUC__) && !defined(CONSTRAINED_PORTABLE)
+    typedef uint64_t Bytes __attribute__((vector_size(32), aligned(1), may_alias));
+    uint64_t high = UINT64_C(0x0101010101010101) * (uint8_t)(255 << skip);
+    *(Bytes *)target =
+        (*(Bytes *)source << skip & high) | (*(Bytes *)(source + 1) >> (8 - skip) & ~high);
+#else
+    for (int i = 0; i < 32; i++) target[i] = (uint8_t)(source[i] << skip | source[i + 1] >> (8 - skip));
+#endif
+}
+
+#if defined(__linux__) && !defined(CONSTRAINED_PORTABLE)
+#include <sys/mman.h>
+#endif
+
+/* A hint, as NumPy gives for its arrays. It covers only the large pages that lie wholly inside. */
+static inline void ask_for_large_pages(void *memory, size_t size) {
+#if defined(MADV_HUGEPAGE) && !defined(CONSTRAINED_PORTABLE)
+    size_t page = 1 << 21, before = (0 - (uintptr_t)memory) % page;
+    if (size >= before + page)
+        madvise((char *)memory + before, (size - before) / page * page, MADV_HUGEPAGE);
+#endif
+}
+
 /* A function marked WIDE is also built for newer x86 processors, and the loader picks one. */
 #if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__clang__) && \
     !defined(CONSTRAINED_PORTABLE)
 #define WIDE __attribute__((target_clones("default", "arch=x86-64-v3"), flatten))
 #define WIDEST __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4"), flatten))
-#define PRODUCTS __attribute__((target_clones("default", "arch=x86-64-v4"), flatten))
 #define ones_in(x) __builtin_popcountll(x)
 
 #else
 
 #define WIDE
-#define PRODUCTS
 #define WIDEST
 
 static inline uint64_t ones_in(uint64_t x) {

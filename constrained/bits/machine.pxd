@@ -13,7 +13,6 @@ cdef extern from "machine.h" nogil:
     const u64 BYTES "UINT64_C(0x0101010101010101)"
     ctypedef void wide "WIDE void"  # as a return type: build for wider instructions too
     ctypedef void widest "WIDEST void"  # the same, and for AVX-512
-    ctypedef void products "PRODUCTS void"  # for AVX-512 alone: AVX2 multiplies 64 bits slowly
     ctypedef void inlined "ALWAYS_INLINE void"  # the same: copy it in, where constants simplify it
     ctypedef void apart "NEVER_INLINE void"  # the same: keep it out of its callers' loops
     u64 scale(u64 a, u64 b)  # a * b // ONE
@@ -33,6 +32,7 @@ cdef extern from "machine.h" nogil:
     u8 take_side(u64 *low, u64 *range, u64 *wanted, u64 cut)
     bint seldom(bint condition)  # the condition, with a hint for the compiler
     void prefetch(const void *p)
+    void ask_for_large_pages(void *memory, size_t size)
 
 
 cdef inline u64 load_big(const u8 *p) noexcept nogil:

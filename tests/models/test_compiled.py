@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from constrained import Count, Counting
+from constrained.automata._table import walk
 from constrained.bits import _symbols
 from constrained.constraints.alphabet import Letters
 from constrained.models import _coder, _graph
@@ -49,6 +50,20 @@ def test_counting(seed, n, q, data):
             test = packed, q // 2, n, sum(1 << s for s in members), total, total
             assert (_symbols.tally_packed(*test) == (totals == total)).all()
             assert (_symbols.tally_packed(*test, ROWS) == (totals[ROWS] == total)).all()
+
+
+@pytest.mark.parametrize("spare", [0, 1, 9])
+def test_pieces_of_every_size(spare):
+    for bits, count in itertools.product([*range(1, 140), *range(250, 275)], [0, 1, 2, 3, 90]):
+        width, pieces = -(-bits // 8) + spare, symbols(bits, count, bits, 2)
+        rows = np.packbits(np.pad(pieces, [(0, 0), (0, 8 * width - bits)]), axis=1)
+        dirty = np.packbits(np.pad(pieces, [(0, 0), (0, 8 * width - bits)], constant_values=1), 1)
+        joined = np.packbits(pieces).tobytes()
+        assert np.array_equal(_symbols.cut(joined, count, bits, width), rows)
+        assert _symbols.splice(dirty, bits) == joined
+        pieces.ravel()[count * bits // 8 * 8 :] = 0
+        lacking = _symbols.cut(joined[: count * bits // 8], count, bits, width)
+        assert np.array_equal(np.unpackbits(lacking, axis=1, count=bits), pieces)
 
 
 def test_a_cut_may_run_past_the_data_by_less_than_a_byte():
@@ -176,8 +191,8 @@ def edges(*values):
         lambda: _coder.GraphKernel(4, 3, edges([0, 5, 9, ONE, 0])),
         lambda: _coder.GraphKernel(4, 2, edges([0, 5, 9, 0])),
         lambda: _coder.MemorylessKernel(4, 2, *[(1, edges(0, 5, ONE), WORD[0, 1:3])] * 2),
-        lambda: _graph.walk(TABLE, WORD + 1),
-        lambda: _graph.walk(TABLE - 1, WORD),
+        lambda: walk(TABLE, WORD + 1),
+        lambda: walk(TABLE - 1, WORD),
         lambda: _graph.unroll(TABLE + 1, WORD[0, :2], 4, True, NODES),
         lambda: _graph.unroll(TABLE, WORD[0, :2], 4, True, NODES[:3]),
         lambda: _graph.unroll(TABLE, WORD[0, :2], 4, True, NODES[:, :3].copy()),
