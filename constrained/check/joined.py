@@ -23,7 +23,7 @@ from .faults import FAULT, Fault, told_by
 SHOWN = 16  # symbols before a fault
 
 
-class Walk:
+class EndToEnd:
     """`apart` is what only single words can be held to, and `reasons` says why of each part."""
 
     def __init__(self, constraint: Constraint | None, alphabet: str) -> None:

@@ -23,7 +23,7 @@ from ..sequences.record import Dialect, Record, batches
 from ..stream.bitorder import is_little, mirrored
 from ..stream.header import read_header
 from .faults import Fault, Standard
-from .joined import Walk
+from .joined import EndToEnd
 from .packed import streams, words_of
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Surveyor:
         known = self.standard.alphabet == Standard(given, DNA).alphabet
         self.dialect = Dialect(self.standard.alphabet if known else "", checking=True)
         self.joined = self.dialect.joined = joined
-        self.walk: Walk | None = None
+        self.walk: EndToEnd | None = None
         self.unit, self.counted = "word", 0  # what the numbers count, and the last invalid one
 
     def adopt(self, settings: dict[str, Any], fallback: str = "01") -> None:
@@ -62,7 +62,7 @@ class Surveyor:
         if self.joined:
             if any(standard.flanks):
                 raise ParameterError("words between primers are no wire: leave out --joined")
-            self.walk = Walk(standard.constraint, standard.alphabet)
+            self.walk = EndToEnd(standard.constraint, standard.alphabet)
             standard.constraint = self.walk.apart
             for reason in self.walk.reasons:
                 self.dialect.omit(f"across the joins, but only word by word: {reason}")

@@ -22,7 +22,9 @@ _SITE = re.compile(
 )
 _HEADING = re.compile(r"(?i)(?!.*(name|\bid\b)).*(?<![a-z])(motif|site|seq|pattern)")
 _REMARK = re.compile(r"(^|\s)#(?!\S*[!?/]).*", re.DOTALL)  # but not a spreadsheet's error
-_WAY = 'Give motifs alone, or FASTA, or a table with the heading "motif" over them.'
+_WAY = (
+    'Give motifs alone, FASTA, or columns under a header such as "name,motif". # opens a comment.'
+)
 Numbered = list[tuple[int, str]]
 
 
@@ -66,7 +68,8 @@ def _tabled(lines: Numbered, first: Numbered) -> Numbered:
     """The cells under a heading that says they are motifs, if most of them are bases."""
     for top, line in first:
         separator = max(",;\t", key=line.count)
-        if not any(map(_HEADING.match, _REMARK.sub("", line[:1000]).split(separator))):
+        headings = _REMARK.sub("", line[:1000]).split(separator)
+        if len(headings) < 2 or not any(map(_HEADING.match, headings)):  # one column is a list
             continue
         rows = dict(_rows(lines, separator))
         body = {number: cells for number, cells in rows.items() if number > top}

@@ -49,7 +49,7 @@ def test_lists(tmp_path, data):
 @pytest.mark.parametrize(
     "table",
     [
-        "motif\nGAATTC\nGGTCTCNA # BsaI\n",
+        "motif,note\nGAATTC\nGGTCTCNA # BsaI\n",
         'Enzyme,Note,Recognition site\nBam,"a, b #2\nc",G^AATTC\nSma,,GGTCTCNA(1/5)\n',
         "Restriction sites;;\n;;\nSite name;Sequence;Cut site\nAat;GAATTC;1\n;GGTCTCNA;7\n",
         "id\tsite 1\tsite 2\n# none yet\n\tGAATTC\tGGTCTCNA\n",
@@ -88,11 +88,11 @@ def test_motifs_of_other_letters_keep_their_zeros(tmp_path):
     "data, cause",
     [
         (b"# nothing\n", "no motif"),
-        (b"enzymes\nGAATTC\nGGATCC\n", "line 1: 'enzymes' is not a motif of bases"),
+        (b"motif\nGAATTC\nGGATCC\n", "line 1: 'motif' is not a motif of bases"),
         (b"site,other\nGAATTC,GCNGC\n", "line 2: 'GCNGC' could be a motif, but is not under"),
-        (b"GAATTC site\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
-        (b"GAATTC\nmotif\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
-        (b"Restriction sites\nBam,GGATCC\n", "line 2: 'GGATCC' could be a motif"),
+        (b"GAATTC site,note\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
+        (b"GAATTC\nmotif,note\nGGATCC\n", "line 1: 'GAATTC' could be a motif"),
+        (b"Restriction sites,\nBam,GGATCC\n", "line 2: 'GGATCC' could be a motif"),
         (b"site,sequence\nBam,GGATCC\n", "line 2: 'Bam' could be a name"),
         (b"name,site\na,GAATTC\nb,\n", "line 3: the row has no motif"),
         (b"name,site\na,GAATTC\nb,#N/A\n", "line 3: '#N/A' is a spreadsheet's error"),

@@ -2,11 +2,15 @@
 
 import contextlib
 import io
+import pathlib
+import tempfile
 import warnings
 import zipfile
 
 import constrained
 from constrained import pool
+from constrained.constraints.motifs import avoiding
+from constrained.constraints.spec import parse
 from constrained.sequences.reader import records
 
 from ..sequences import made
@@ -24,7 +28,14 @@ def sequences(data):
             assert line > 0 and (fault or (sequence and len(quality) in (0, len(sequence))))
     with contextlib.suppress(constrained.Error), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "not checked")
-        pool.survey(made.Pipe(data, 99), "runs(3)" if len(data) % 2 else None)
+        spec = "runs(3)" if len(data) % 2 else None
+        pool.survey(made.Pipe(data, 99), spec, joined=len(data) % 4 == 1)
+
+
+def motifs(data):
+    with tempfile.TemporaryDirectory() as folder, contextlib.suppress(constrained.Error):
+        (path := pathlib.Path(folder, "motifs")).write_bytes(data)
+        assert parse(avoiding(path)).motifs
 
 
 def tar_header(data):
@@ -55,4 +66,9 @@ SEEDS = {
     ],
     tar_header: [made.tar({name: made.fasta(FEW)})[:3072] for name in ("a.fa", "\xe9.fa")],
     worksheet: [PARTS[SHEET]],
+    motifs: [
+        b"G^AATTC, GGTCTC(1/5) # two\n5'-GCNGC-3'\n",
+        b">a\nGAAT\nTC\n",
+        b'Sites\nname;site;note\nBam;GGATCC;"a\nb"\n;GCNGC\n',
+    ],
 }
