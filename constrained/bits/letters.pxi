@@ -8,24 +8,27 @@ cdef enum:
 def write_lines(const u8[:, ::1] rows, int bits, Py_ssize_t n, bytes letters not None):
     """Return the first n symbols of each packed row, as a line of letters."""
     require(1 <= bits <= 8 and 0 <= n <= 8 * rows.shape[1] // bits)
-    result = PyBytes_FromStringAndSize(NULL, rows.shape[0] * (n + 1))
-    cdef u8 *line = <u8 *>PyBytes_AS_STRING(result)
+    cdef Py_ssize_t count = rows.shape[0], done, row, i
+    result = fresh(count * (n + 1))
+    cdef u8 *text = <u8 *>PyBytes_AS_STRING(result)
+    cdef u8 *line
     cdef bytes filled = letters.ljust(256)
     cdef const u8 *table = filled
-    cdef Py_ssize_t row, i
     cdef Spread spread
     with nogil:
         if bits <= 2:
             fill_spread(&spread, bits, table)
-        for row in range(rows.shape[0]):
+        done = unpack_most(text, n + 1, &rows[0, 0], rows.shape[1], n, count, bits, table)
+        for row in range(done, count):
+            line = text + row * (n + 1)
             if bits <= 2:
                 spread_row(line, &rows[row, 0], n, bits, &spread)
             else:
                 unpack_row(line, &rows[row, 0], n, bits)
                 for i in range(n):
                     line[i] = table[line[i]]
-            line[n] = 10
-            line += n + 1
+        for row in range(count):
+            text[row * (n + 1) + n] = 10
     return result
 
 
@@ -42,16 +45,27 @@ cdef inline void read_stretch(u8 *symbols, const u8 *text, const u8 *four, u8 *s
     memcpy(symbols, found, STRETCH)
 
 
-cdef Py_ssize_t read_line(u8 *symbols, const u8 *text, Py_ssize_t size, const u8 *four) noexcept nogil:
-    """Read up to the end of the line, if it holds only the four letters. Return how far that is."""
+cdef Py_ssize_t read_line(
+    u8 *symbols, const u8 *text, Py_ssize_t size, const u8 *four, const u8 *meaning
+) noexcept nogil:
+    """Read up to the end of the line, if it holds only letters. Return how far that is.
+
+    Unless `four` is NULL, it has all the letters.
+    """
     cdef const u8 *end = <const u8 *>memchr(text, 10, size)
     cdef u8 seen[STRETCH]
     cdef u8 letters[4]
+    cdef u8 symbol, merged = 0
     cdef Py_ssize_t i
     size = end - text if end else size
     if size <= STRETCH:
         return 0
     size -= text[size - 1] == 13
+    if not four:
+        for i in range(size):
+            symbol = meaning[text[i]]
+            symbols[i], merged = symbol, merged | symbol
+        return size if merged < 128 else 0
     memcpy(letters, four, 4)
     memset(seen, 0, STRETCH)
     for i in range(size // STRETCH):
@@ -74,17 +88,15 @@ def read_letters(
     cdef u8[::1] room = result
     cdef u8 *symbols = &room[0]
     cdef bytes filled = letters.ljust(4, letters[:1])
-    cdef const u8 *four = filled
+    cdef const u8 *four = <const u8 *>filled if len(letters) <= 4 else NULL
     cdef const u8 *meaning = table
     cdef const u8 *source = &text[0]
-    cdef bint few = len(letters) <= 4
     cdef u8 letter, symbol = 0
     with nogil:
         memcpy(symbols, &before[0], count)
         while used < size and symbol <= BLANK:
-            if few:
-                more = read_line(symbols + count, source + used, size - used, four)
-                used, count = used + more, count + more
+            more = read_line(symbols + count, source + used, size - used, four, meaning)
+            used, count = used + more, count + more
             while used < size:  # the rest of the line
                 letter = source[used]
                 symbol = meaning[letter]

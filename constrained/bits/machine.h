@@ -218,6 +218,13 @@ static inline void ask_for_large_pages(void *memory, size_t size) {
 #endif
 }
 
+/* A function marked AVX2 is written in its instructions, and runs only if `has_avx2()`. */
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+#define AVX2 __attribute__((target("avx2,bmi2")))
+#define has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+#define join_halves(lower, upper) _mm256_inserti128_si256(_mm256_castsi128_si256(lower), upper, 1)
+#endif
+
 /* A function marked WIDE is also built for newer x86 processors, and the loader picks one. */
 #if defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12 && !defined(__clang__) && \
     !defined(CONSTRAINED_PORTABLE)

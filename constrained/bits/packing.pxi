@@ -1,5 +1,12 @@
 # Between a byte a symbol and a few bits a symbol. Eight symbols make `bits` whole bytes.
 
+cdef extern from "packing.h" nogil:
+    size_t pack_most(u8 *rows, size_t width, const u8 *symbols, size_t n, size_t count, int bits)
+    size_t unpack_most(
+        u8 *symbols, size_t pitch, const u8 *rows, size_t width, size_t n, size_t count, int bits,
+        const u8 *names,
+    )
+
 cdef struct Spread:  # the symbols in each byte, at one or two bits a symbol
     u8 of[256][8]
 
@@ -125,12 +132,12 @@ cdef void unpack_row(u8 *target, const u8 *source, Py_ssize_t n, int bits) noexc
 
 def pack(const u8[:, ::1] symbols, int bits, Py_ssize_t width):
     """Return each row at `bits` a symbol, filled up with zeros to `width` bytes."""
-    cdef Py_ssize_t n = symbols.shape[1], size = (n * bits + 7) // 8, row
+    cdef Py_ssize_t count = symbols.shape[0], n = symbols.shape[1], size = (n * bits + 7) // 8, row
     require(1 <= bits <= 8 and size <= width)
-    result = np.empty((symbols.shape[0], width), np.uint8)
+    result = np.empty((count, width), np.uint8)
     cdef u8[:, ::1] rows = result
     with nogil:
-        for row in range(symbols.shape[0]):
+        for row in range(pack_most(&rows[0, 0], width, &symbols[0, 0], n, count, bits), count):
             pack_row(&rows[row, 0], &symbols[row, 0], n, bits)
             if size < width:
                 memset(&rows[row, size], 0, width - size)
@@ -139,11 +146,12 @@ def pack(const u8[:, ::1] symbols, int bits, Py_ssize_t width):
 
 def unpack(const u8[:, ::1] rows, int bits, Py_ssize_t n):
     """Return the first n symbols of each packed row."""
-    cdef Py_ssize_t row
+    cdef Py_ssize_t count = rows.shape[0], done, row
     require(1 <= bits <= 8 and 0 <= n <= 8 * rows.shape[1] // bits)
-    result = np.empty((rows.shape[0], n), np.uint8)
+    result = np.empty((count, n), np.uint8)
     cdef u8[:, ::1] symbols = result
     with nogil:
-        for row in range(rows.shape[0]):
+        done = unpack_most(&symbols[0, 0], n, &rows[0, 0], rows.shape[1], n, count, bits, NULL)
+        for row in range(done, count):
             unpack_row(&symbols[row, 0], &rows[row, 0], n, bits)
     return result

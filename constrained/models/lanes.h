@@ -15,7 +15,7 @@ enum {
     TABLE = 6 * PITCH
 };
 
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(CONSTRAINED_PORTABLE)
+#ifdef AVX2
 
 #include <immintrin.h>
 
@@ -33,8 +33,6 @@ static inline uint64_t narrow_lanes(const uint64_t *lanes, size_t count, uint64_
     return ~wide & UINT64_MAX >> (64 - count);
 }
 
-#define AVX2 __attribute__((target("avx2,bmi2")))
-#define has_vectors() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
 #define FIELD(lanes, row) (*(Four *)((lanes) + (row)))
 
 typedef __m256i Four;
@@ -60,14 +58,10 @@ static AVX2 ALWAYS_INLINE Four where(Four sign, Four then, Four otherwise) {
     return (Four)_mm256_blendv_pd((__m256d)otherwise, (__m256d)then, (__m256d)sign);
 }
 
-static AVX2 ALWAYS_INLINE Four join(__m128i lower, __m128i upper) {
-    return _mm256_inserti128_si256(_mm256_castsi128_si256(lower), upper, 1);
-}
-
 /* Two words of the first lane's node, and two of the third's. */
 static AVX2 ALWAYS_INLINE Four pairs(const uint64_t *lanes, const uint64_t *words) {
     __m128i first = _mm_loadu_si128((const __m128i_u *)(words + lanes[STATE]));
-    return join(first, _mm_loadu_si128((const __m128i_u *)(words + lanes[STATE + 2])));
+    return join_halves(first, _mm_loadu_si128((const __m128i_u *)(words + lanes[STATE + 2])));
 }
 
 static AVX2 ALWAYS_INLINE Half halve(const uint64_t *lanes, const uint64_t *nodes, int q) {
@@ -129,7 +123,7 @@ static AVX2 void read_with_avx2(
 static inline size_t read_abreast(
     uint64_t *lanes, size_t count, const uint64_t *nodes, int q, int shift
 ) {
-    if (count < 4 || !has_vectors()) return 0;
+    if (count < 4 || !has_avx2()) return 0;
     read_with_avx2(lanes, lanes + count / 4 * 4, nodes, q, shift);
     return count / 4 * 4;
 }
@@ -144,7 +138,7 @@ static AVX2 ALWAYS_INLINE void write_fours(
             edges[i] = _mm_loadu_si128((const __m128i_u *)(node + symbol));
             move_on(lane + i, nodes, ((const uint32_t *)(node + q + 1))[symbol]);
         }
-        Four even = join(edges[0], edges[2]), odd = join(edges[1], edges[3]);
+        Four even = join_halves(edges[0], edges[2]), odd = join_halves(edges[1], edges[3]);
         Four start = cuts_at(lane, _mm256_unpacklo_epi64(even, odd));
         Four stop = cuts_at(lane, _mm256_unpackhi_epi64(even, odd));
         FIELD(lane, LOW) += start;
@@ -163,7 +157,7 @@ static AVX2 void write_with_avx2(
 static inline size_t write_abreast(
     uint64_t *lanes, size_t count, const uint64_t *nodes, int q, int shift, uint64_t mask
 ) {
-    if (count < 4 || !has_vectors()) return 0;
+    if (count < 4 || !has_avx2()) return 0;
     write_with_avx2(lanes, lanes + count / 4 * 4, nodes, q, shift, mask);
     return count / 4 * 4;
 }

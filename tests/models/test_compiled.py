@@ -36,6 +36,18 @@ def test_packing(seed, rows, n, bits):
     assert (_symbols.cut(joined, rows, n * bits, width) == packed).all()
 
 
+@pytest.mark.parametrize("bits", range(1, 9))
+def test_rows_that_vectors_take_are_like_a_row_alone(bits):
+    letters = bytes(range(255, -1, -1))[: 1 << bits]
+    for n, spare in itertools.product([*range(1, 70), 200], [0, 3, 40]):
+        words, width = symbols(n, 45, n, 1 << bits), -(-n * bits // 8) + spare
+        packed = np.vstack([_symbols.pack(word[None], bits, width) for word in words])
+        assert np.array_equal(_symbols.pack(words, bits, width), packed)
+        assert np.array_equal(_symbols.unpack(packed, bits, n), words)
+        lines = b"".join(row.tobytes() + b"\n" for row in 255 - words)
+        assert _symbols.write_lines(packed, bits, n, letters) == lines
+
+
 @given(seeds, sizes | st.just(40000), st.sampled_from([2, 4, 200]), st.data())
 def test_counting(seed, n, q, data):
     members = data.draw(st.sets(st.integers(0, q - 1), min_size=1))
