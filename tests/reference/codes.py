@@ -5,8 +5,9 @@ from math import ceil, floor, prod
 
 from xxhash import xxh3_64_intdigest
 
+from .algebra import parse
 from .coder import Uncodable, compress, expand, to_digits, to_number
-from .constraints import Case, Count, parse, passes
+from .constraints import Case, Count, passes
 from .models import Automaton, Composition, Counting
 
 
@@ -30,6 +31,10 @@ def build(spec, n, alphabet, method, redundancy=None):
         from .screen import Screen
 
         return Screen(parts, n, alphabet, redundancy)
+    if method == "rank":
+        from .rank import Rank
+
+        return Rank(parts, n, alphabet)
     return Iterate(parts, n, alphabet, redundancy)
 
 
@@ -102,9 +107,16 @@ class Iterate(Code):
         """Yield each set's name and groups. A group is the machines of its test, and its cases."""
         if len(self.parts) == 1 and self.parts[0].cases:
             yield "own", [(self.tests, self.parts[0].cases)]
-        pairs = zip(self.tests, self.machines, strict=True)
-        yield "pooled", [([test], [Case(self.failing(machine))]) for test, machine in pairs]
-        yield "merged", [(self.tests, [Case(Automaton(self.n, self.q, self.machines, up=True))])]
+        yield "pooled", [group for part in self.parts for group in self.groups_of(part)]
+        tests = [t for part in self.parts if part.machines for t in part.truth or part.machines]
+        merged = tests, [Case(Automaton(self.n, self.q, self.machines, up=True))]
+        yield "merged", [merged, *((part.truth, []) for part in self.parts if not part.machines)]
+
+    def groups_of(self, part):
+        if not part.machines:
+            return [(part.truth, [])]
+        pairs = zip(part.truth or part.machines, part.machines, strict=True)
+        return [([test], [Case(self.failing(machine))]) for test, machine in pairs]
 
     def failing(self, machine):
         if isinstance(machine, Count):
@@ -138,6 +150,8 @@ class Iterate(Code):
         """The index of a word's case, or None if the word is valid."""
         for test, cases in self.groups:
             if not passes(test, word):
+                if not cases:
+                    raise Uncodable("the word fails a test that has no cases")
                 matching = (c for c in cases if not c.matches or passes([c.matches], word))
                 return self.cases.index(next(matching))
         return None
