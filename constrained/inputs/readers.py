@@ -42,7 +42,7 @@ def decoded(source: Source, decoding: Decoding) -> Iterator[Bytes]:
                     break
             yield from decoding.finish()
         except Error:  # if it is the input's, there is still output from before it
-            yield from decoding.workers.drain()
+            yield from decoding.drain()
             raise
         finally:
             decoding.workers.close()

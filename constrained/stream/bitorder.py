@@ -29,6 +29,12 @@ class LowBitFirst(Layout):
     def encode(self, rows: Packed) -> Bytes:
         return mirrored(super().encode(rows))
 
+    def stored(self, packed: Bytes, words: int) -> Bytes:
+        return mirrored(packed)
+
+    def packed(self, wire: Bytes) -> Bytes:
+        return mirrored(wire)
+
     def decode(
         self, wire: Bytes, words: int, needed: int | None = None
     ) -> tuple[Packed, Flags, Flags]:

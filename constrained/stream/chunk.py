@@ -7,27 +7,45 @@ from ..bits._symbols import whiten
 from ..codec.codec import core_of
 from ..files.input import Bytes
 from .head import LONG, Head
+from .repair.tag import Tag
 from .wire import Layout
 
 SLOW_WORDS = 128
 
 
 class Chunk(NamedTuple):
-    """A chunk as it was found, with its head read and the rest not yet decoded."""
+    """A chunk as it was found, with its head read and the rest not yet decoded.
+
+    With a `tag`, the wire is all of its parcel, and the head is only what the tag foretells.
+    """
 
     layout: Layout
     head: Head
     wire: Bytes
     position: int  # on the wire
+    tag: Tag | None = None
+
+
+class Opened(NamedTuple):
+    """A chunk that has passed its checksum. The last three are only for one with repair."""
+
+    head: Head
+    data: bytes
+    more: bool | None = None  # as in its tag
+    bits: int = 0  # that were corrected
+    margin: float | None = None  # the share of its strength that the worst block had left
+
+
+def usual_size(layout: Layout, words: int = limits.CHUNK_SYMBOLS) -> int:
+    """About 1 MiB of data, if that takes no more than so many words."""
+    words = min(words, (1 << 24) // layout.codec.n)
+    return max(1, min(1 << 20, layout.capacity(words) - LONG))
 
 
 def data_size(layout: Layout, asked: int | None) -> int:
     """The data in a full chunk: what was asked, and whatever more fits in the same words."""
-    if asked is None:
-        most = (1 << 24) // layout.codec.n
-        if core_of(layout.codec).slow:  # so that workers can share even a small file
-            most = min(most, SLOW_WORDS)
-        asked = max(1, min(1 << 20, layout.capacity(most) - LONG))
+    if asked is None:  # a slow code has small chunks, so that workers can share even a small file
+        asked = usual_size(layout, SLOW_WORDS) if core_of(layout.codec).slow else usual_size(layout)
     words = layout.words_for(LONG + limits.whole("chunk_size", asked, 1, limits.CHUNK))
     limits.whole(
         "the number of symbols in a chunk", words * layout.codec.n, 1, limits.CHUNK_SYMBOLS

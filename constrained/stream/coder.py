@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from ..bits._symbols import fresh
 from ..errors import Error, ParameterError
 from ..files.input import Bytes
 from ..files.workers import Workers
@@ -27,7 +28,7 @@ def workers_for(threads: int | None, executor: "Executor | None") -> Workers:
 
 def joined(pieces: Iterable[Bytes], expected: int = 0) -> bytes:
     """Like `b"".join`, but each piece's memory is free for the next. Fresh memory is slow."""
-    whole = io.BytesIO(bytes(expected))
+    whole = io.BytesIO(fresh(expected))
     whole.writelines(pieces)
     whole.truncate()
     return whole.getvalue()
@@ -45,10 +46,10 @@ class Pump(abc.ABC):
 
     def flush(self) -> Iterator[Bytes]:
         """All the output that the input so far can give."""
-        return self._guarded(self._flush(), self.workers.drain())
+        return self._guarded(self._flush(), self.drain())
 
     def finish(self) -> Iterator[Bytes]:
-        yield from self._guarded(self._feed(None), self.workers.drain())
+        yield from self._guarded(self._feed(None), self.drain())
         self._stopped = ParameterError("finish() was called")
         self.workers.close()
 
@@ -59,10 +60,14 @@ class Pump(abc.ABC):
                 yield from self.flush() if data is None else self.feed(data)
             yield from self.finish()
         except Error:  # if it is the input's, there is still output from before it
-            yield from self.workers.drain()
+            yield from self.drain()
             raise
         finally:
             self.workers.close()
+
+    def drain(self) -> Iterator[Bytes]:
+        """The output of the work that is under way."""
+        return self.workers.drain()
 
     def _guarded(self, *steps: Iterator[Bytes]) -> Iterator[Bytes]:
         if self._stopped:

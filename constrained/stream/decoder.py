@@ -1,24 +1,25 @@
 """Streams back to data, with no I/O."""
 
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ..codec.codec import Codec
-from ..errors import Error
 from ..files.input import Bytes
 from ..files.workers import Workers
 from ..limits import Budget
 from .buffer import as_bytes
-from .chunk import Chunk, decode_chunk, memory_for
+from .chunk import Chunk, Opened, data_size
 from .coder import ONE, Pump, joined, workers_for
+from .head import BEFORE_FIRST
+from .opener import Opener
 from .resync import Lost, Resync
 from .streams import Expected
 from .strict import Strict
+from .wire import Layout
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-SMALL = 1 << 16  # bytes: a flushed chunk with fewer is not worth a thread
 
 
 class Decoder:
@@ -29,7 +30,7 @@ class Decoder:
     `bit_order` is for a raw stream. `max_memory` bounds the bytes that the input can make it take.
 
     With `resync` it joins a stream at any bit and goes on after damage, and `lost` says what it
-    has passed over.
+    has passed over. Errors in a stream with repair are corrected, with no option.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Decoder:
     ) -> None:
         expected = Expected(codec, format, bit_order, max_memory)
         self._lost: Lost = []
+        self._held: list[Bytes] = []  # of a message that is not yet whole
         workers = workers_for(threads, executor)
         self._decoding = Decoding(expected, workers, self._lost if resync else None)
 
@@ -53,18 +55,43 @@ class Decoder:
         """Each (start, stop) of the data that was sent and is lost. A stop of None: to its end."""
         return self._lost
 
+    @property
+    def corrected(self) -> int:
+        """How many bits it has corrected, in streams with repair."""
+        return self._decoding.mended.bits
+
     def feed(self, data: Any) -> bytes:
         """Take any amount of bytes, and return the output that is ready."""
-        return joined(self._feed(as_bytes(data)))
+        return joined(itertools.chain(self._taken(), self._feed(as_bytes(data))))
+
+    def messages(self, data: Any) -> list[bytes]:
+        """As `feed`, but with one item for each flush, and one for the end of a stream.
+
+        A message is held until all of it is there. Under `resync`, what is left on either side of
+        a loss comes by itself.
+        """
+        messages, decoding = [], self._decoding
+        for piece in self._feed(as_bytes(data), wait=True):
+            if not decoding.edges.continues:
+                messages.append(b"".join(self._taken()))
+            self._held.append(piece)
+            if decoding.edges.ends:
+                messages.append(b"".join(self._taken()))
+        return list(filter(None, messages))
 
     def finish(self) -> bytes:
         """Mark the end of the input, and return the rest of the output."""
-        return joined(self._decoding.finish())
+        return joined(itertools.chain(self._taken(), self._decoding.finish()))
 
-    def _feed(self, data: bytes) -> Iterator[Bytes]:
+    def _taken(self) -> Iterator[Bytes]:
+        held, self._held = self._held, []
+        yield from held
+
+    def _feed(self, data: bytes, wait: bool = False) -> Iterator[Bytes]:
         yield from self._decoding.feed(data)
-        if self._decoding.flushed:
-            yield from self._decoding.flush()
+        yield from (
+            self._decoding.flush() if wait or self._decoding.flushed else self._decoding.pause()
+        )
 
 
 class Decoding(Pump):
@@ -73,30 +100,57 @@ class Decoding(Pump):
     def __init__(self, expected: Expected, workers: Workers, lost: Lost | None = None) -> None:
         super().__init__(workers)
         self._reader = Strict(expected) if lost is None else Resync(expected, lost)
+        self.mended, self.edges = self._reader.mended, Edges()
+        self._opener = Opener(workers, self.mended)
         self.flushed = False  # whether the sender may be waiting for the latest chunk to be read
         self.ended = False  # whether that chunk was the last of its stream; not under resync
 
+    def pause(self) -> Iterator[Bytes]:
+        """Say that no more input is at hand. Unlike `flush`, it does not wait for the workers."""
+        return self._guarded(self._flush())
+
+    def drain(self) -> Iterator[Bytes]:
+        return map(self._given, self._opener.drain())
+
     def _feed(self, data: bytes | None) -> Iterator[Bytes]:
         if isinstance(self._reader, Resync):
-            return self._reader.feed(data)
-        return decoded(map(self._note, self._reader.feed(data)), self.workers, self._reader.budget)
+            return map(self._given, self._reader.feed(data))
+        return self._opened(self._reader.feed(data), self._reader.budget)
+
+    def _flush(self) -> Iterator[Bytes]:
+        if isinstance(self._reader, Strict):
+            yield from self._opened(self._reader.pause(), self._reader.budget)
+
+    def _opened(self, chunks: Iterator[Chunk], budget: Budget) -> Iterator[Bytes]:
+        return map(self._given, self._opener.all(map(self._note, chunks), budget))
 
     def _note(self, chunk: Chunk) -> Chunk:
         self.flushed, self.ended = chunk.head.short, chunk.head.last
         return chunk
 
+    def _given(self, opened: Opened) -> Bytes:
+        self.edges.add(opened, self._reader.layout)
+        return opened.data
 
-def decoded(chunks: Iterable[Chunk], workers: Workers, budget: Budget) -> Iterator[Bytes]:
-    """The data of each chunk. All that lies before a fault comes out before it is raised."""
-    try:
-        for chunk in chunks:
-            layout, head = chunk.layout, chunk.head
-            if budget.allows((workers.most_in_flight + 1) * memory_for(layout, head)):
-                lone = head.last or (head.short and head.length < SMALL)
-                yield from workers.run(decode_chunk, *chunk, last=lone)
-            else:
-                yield from workers.drain()
-                yield decode_chunk(*chunk)
-    except Error:
-        yield from workers.drain()
-        raise
+
+class Edges:
+    """Whether the latest chunk `continues` the data before it, and whether it `ends` a message.
+
+    Only a tag says that a chunk ended because it was full. Without one, a flushed chunk is taken
+    to be full if it is as long as the stream's chunks were before any flush, or are by default.
+    """
+
+    def __init__(self) -> None:
+        self.continues = self.ends = False
+        self._before = BEFORE_FIRST
+        self._full: int | None = None
+
+    def add(self, opened: Opened, layout: Layout | None) -> None:
+        head, more = opened.head, opened.more
+        self.continues, self._before = head.follows(self._before), head
+        if not head.short or not head.offset:
+            self._full = None if head.short else head.length
+        if more is None:
+            full = self._full or (layout and data_size(layout, None))
+            more = not head.short or head.length == full
+        self.ends = head.last or not more

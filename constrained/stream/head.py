@@ -182,7 +182,7 @@ def _read_long(layout: Layout, plain: bytes) -> Head | None:
         return None
     version, fingerprint, *fields = _LONG_FIELDS.unpack(plain[:-4])
     if version != 1:
-        raise VersionError(f"the stream has format version {version}; this release reads 1 and 2")
+        raise VersionError(f"the stream has format version {version}; this release reads 1 to 3")
     if fingerprint != _fingerprint(layout):
         raise layout.damaged(f"wrong codec: the stream was not written with {layout.codec!r}")
     return Head(**dict(zip(_LONG_KEYS, fields, strict=True)))

@@ -9,7 +9,9 @@ from ..errors import DamagedError
 from ..files.input import PIECE, File
 from ..files.output import write_all, writing
 from .head import BEFORE_FIRST, Head
-from .search import Search, Sighting
+from .repair.parcel import Mended
+from .repair.search import ParcelSearch
+from .search import Sighting
 from .streams import Expected, Streams, Stretch, nothing_found, stretches_of
 
 LONGEST_GAP = 1 << 30  # of zeros, beyond the size of the input: a forged offset fills no disk
@@ -78,7 +80,7 @@ class _Sorter:
 
     def sort(self, wire: Iterable[Sighting]) -> None:
         self.streams.append(_Stream())
-        for head, data in wire:
+        for head, data, _ in wire:
             newest = self.streams[-1].newest
             if data is not None:
                 self._take(_Kept(head, self._store.tell()))
@@ -115,14 +117,19 @@ class _Sorter:
         self.streams[-1].keep(chunk)
 
 
-def salvage_streams(pieces: Iterable[bytes], target: File, expected: Expected) -> Salvaged:
+def salvage_streams(
+    pieces: Iterable[bytes], target: File, expected: Expected, mended: Mended | None = None
+) -> Salvaged:
+    """What is corrected is added to `mended`, and does not count as damage."""
     import tempfile
 
-    streams, searched = Streams(expected, damaged=True), 0
+    streams, searched = Streams(expected, damaged=True, live=False), 0
+    streams.mended = mended or Mended()
 
     def search(wire: Iterator[Stretch]) -> Iterator[Sighting]:
         nonlocal searched
-        finder = Search(next(wire).layout, streams.budget, live=False)  # the first is empty
+        layout = next(wire).layout  # the first stretch is empty
+        finder = ParcelSearch(layout, streams.budget, False, streams.mended)
         for stretch in wire:
             searched += len(stretch.data)
             yield from finder.add(stretch)

@@ -33,6 +33,7 @@ NEAR = 1 << 11  # bytes either side of a damaged chunk's end, where the next hea
 class Sighting(NamedTuple):
     head: Head
     data: bytes | None  # None if only the head is intact
+    more: bool | None = None  # as in its tag, if it has one
 
 
 class Search:
@@ -41,13 +42,13 @@ class Search:
     If `live`, a chunk that was cut short does not hold up those that arrive after it.
     """
 
-    def __init__(self, layout: Layout, budget: Budget, live: bool) -> None:
-        self.flawed = False  # whether anything but intact chunks was met
+    def __init__(self, layout: Layout, budget: Budget, live: bool, start: int = 0) -> None:
+        self.due = start  # where the last intact chunk ended
+        self.reading = 0  # where the chunk that is being collected claims to end, if there is one
         self._layout, self._budget, self._live = layout, budget, live
         self._window = Window(layout)
         self._closed = False
-        self._at = 0  # no chunk is left to find before this
-        self._due = 0  # where the last intact chunk ended
+        self._at = start  # no chunk is left to find before this
         self._doubted = 0  # where the damaged chunks claim to end
         self._margin = RUN * self._window.word
         self._found = self._chunks()
@@ -61,8 +62,6 @@ class Search:
     def finish(self) -> Iterator[Sighting]:
         self._closed = True
         yield from filter(None, self._found)
-        if self._due != self._window.end or not self._due:
-            self.flawed = True
 
     # Each generator below yields None when it needs more of the wire.
 
@@ -70,16 +69,17 @@ class Search:
         while (yield from self._wait(self._at + self._window.span)):
             if head := (yield from self._head()):
                 start, stop = self._at, self._at + self._window.unit * head.wire_size(self._layout)
+                self.reading = stop
                 data = yield from self._data(head, stop)
+                self.reading = 0
+                if data is not None:
+                    self._at = self.due = stop
                 yield Sighting(head, data)
                 if data is not None:
-                    self._at = self._due = stop
                     continue
                 inside, self._doubted = start < self._doubted, max(self._doubted, stop)
-                self.flawed = True
                 if not inside and (yield from self._to_successor(head, stop)):
                     continue
-            self.flawed = True
             self._at += 1
             yield from self._to_any_head()
 
@@ -99,7 +99,7 @@ class Search:
     def _data(self, head: Head, stop: int) -> Waiting[bytes | None]:
         layout, window, start = self._layout, self._window, self._at
         memory = memory_for(layout, head)
-        if head.short and start != self._due and not self._budget.allows(memory):
+        if head.short and start != self.due and not self._budget.allows(memory):
             return None  # noise, as likely as not
         self._budget.require(memory, f"a chunk of {head.length:,} bytes")
         position, second = start, start + window.word

@@ -8,16 +8,24 @@ from typing import Any, NamedTuple
 from .. import limits
 from ..codec.codec import Codec, core_of, require_codec
 from ..codec.stored import codec_for
+from ..correction.majority import distance
 from ..errors import DamagedError, LimitError, TruncatedError
-from ..files.input import PIECE
-from ..files.text import MARK, OPENING
+from ..files.input import PIECE, Bytes
+from ..files.text import MARK, OPENING, has_controls
 from .bitorder import LowBitFirst, is_little, layout_for, mirrored
 from .buffer import Buffer, Waiting
-from .header import MAGIC, read_header
-from .text import TextWire, is_text_format
+from .head import LONG, SHORT, head_span
+from .header import COPIES, MAGIC, read_header
+from .repair import copies
+from .repair.lines import Grid, LineWire, grid_of
+from .repair.parcel import Mended
+from .repair.rescue import Rescue, has_hole
+from .repair.tag import opens_parcel, tag_span
+from .text import TextWire, is_text_format, opens_chunk
 from .wire import Layout, is_text
 
 _NOT_IN_HEADER = re.compile(b"[^ -~]")
+_PLAIN = re.compile(rb'(?!3 )[0-9]+ \{"')  # what follows the mark in a header without repair
 
 
 class Expected(NamedTuple):
@@ -42,6 +50,7 @@ def nothing_found(expected: Expected) -> str:
 class Start(NamedTuple):
     layout: Layout | None  # None if neither a header nor the caller names the codec
     headed: bool
+    repaired: bool = False  # whether it is already known to have repair
 
 
 class Stretch(NamedTuple):
@@ -52,23 +61,28 @@ class Stretch(NamedTuple):
     layout: Layout
     data: bytes
     unsure: bytes = b""  # more, which may yet turn out to open a header; if not, it comes again
+    repaired: bool = False
 
 
 class Streams:
     """`add` the input. At the start of each stream call `begin`, and then take from `wire`."""
 
-    def __init__(self, expected: Expected, damaged: bool = False) -> None:
+    def __init__(self, expected: Expected, damaged: bool = False, live: bool = True) -> None:
+        """If the input may be `damaged` and is `live`, nothing waits for far-off evidence."""
         self.given = None if expected.codec is None else require_codec(expected.codec)
         self._text = None if expected.format is None else is_text(expected.format)
         self._little = is_little(expected.bit_order, self._text)
         self.budget = limits.Budget(expected.max_memory)
         self.raw = self.wire = Buffer()
         self.flawed = False  # whether `stretches` has passed over a damaged header, or junk
-        self._damaged = damaged
+        self.idle = False  # whether the input has paused, so a forlorn hope is not waited for
+        self.mended = Mended()
+        self._damaged, self._live = damaged, live
         self._latest: Layout | None = None  # of the last header
 
     def add(self, data: bytes | None) -> None:
         """None marks the end of the input."""
+        self.idle = False
         if data is None:
             self.raw.closed = True
         else:
@@ -81,12 +95,15 @@ class Streams:
             if len(wire) or wire.stray:
                 return Start(self._headless(), False)
             if wire.header:
-                return Start(self._text_header(wire, wire.header), True)
-            self.wire = self.raw
-        raw = self.raw
+                return (yield from self._text_header(wire, wire.header))
+        elif wire is not self.raw and len(wire):
+            return Start(self._headless(), False)
+        raw = self.wire = self.raw
         if not (yield from raw.fill(1)):
             return None
         yield from raw.fill(len(MAGIC))
+        if start := (yield from self._with_repair()):
+            return start
         if MAGIC.startswith(raw.peek(len(MAGIC))):
             return Start((yield from self._packed_header()), True)
         if (yield from self._is_text()):
@@ -107,15 +124,16 @@ class Streams:
             for piece in self._until_header(start.headed):
                 if piece is None:
                     yield None
-                elif plain and isinstance(layout, LowBitFirst):
-                    yield Stretch(number, start.headed, plain, *map(mirrored, piece))
                 elif plain:
-                    yield Stretch(number, start.headed, plain, *piece)
+                    data, unsure = (
+                        map(mirrored, piece) if isinstance(layout, LowBitFirst) else piece
+                    )
+                    yield Stretch(number, start.headed, plain, data, unsure, start.repaired)
 
     def _until_header(self, headed: bool) -> Iterator[tuple[bytes, bytes] | None]:
         wire = self.wire
         yield b"", b""
-        if isinstance(wire, TextWire):
+        if wire is not self.raw:
             while (yield from wire.fill(1)):
                 yield bytes(wire.take(len(wire))), b""
             return
@@ -125,7 +143,8 @@ class Streams:
             data = bytes(wire.peek(PIECE))
             whole = len(data) == len(wire)
             if (end := data.find(MARK.encode())) >= 0:
-                yield bytes(wire.take(len(data[:end].removesuffix(MAGIC[:1])))), b""
+                packed = data[:end].endswith(MAGIC[:1]) or MAGIC + b"3" in data[end : end + 1024]
+                yield bytes(wire.take(max(0, end - packed))), b""
                 return
             if whole and wire.closed:
                 yield bytes(wire.take(len(data))), b""
@@ -134,6 +153,91 @@ class Streams:
             yield bytes(wire.take(sure)), data[sure:]
             if whole:
                 yield from wire.fill(len(data) - sure + 1)
+
+    def _with_repair(self) -> Waiting[Start | None]:
+        """Take the start of a stream with repair, in whatever state it is. Or take nothing."""
+        raw = self.raw
+        while copies.may_open(raw.peek(64)) and (yield from raw.fill(len(raw) + 1)):
+            pass
+        if copies.opens_copies(raw.peek(64)) and (header := (yield from copies.wait_for(raw))):
+            return (yield from self._after(header))
+        start = raw.peek(OPENING)
+        grid = grid_of(self.given, start) if self.given and self._text is not False else None
+        if grid and opens_parcel(grid.layout, grid.symbols(start)):
+            return self._repaired(grid.layout, False, grid)
+        if self._damaged and (self._live or raw.position):
+            return None
+        return (yield from self._rescued()) if (yield from self._is_wrecked()) else None
+
+    def _after(self, header: copies.Copies) -> Waiting[Start]:
+        """Pass over the copies. Joined late, there may be fewer."""
+        raw, line = self.raw, header.line
+        layout = self._headed(header.settings, header.text)
+        for _ in range(header.size // len(line)):
+            if not (yield from raw.fill(len(line))) and not self._damaged:
+                end = raw.position + len(raw)
+                raise TruncatedError(f"the input ends inside a header, at byte {end:,}")
+            if self._damaged and self._live and not copies.is_like(raw.peek(len(line)), line):
+                break
+            self.mended.bits += distance(raw.take(len(line)), line)
+        if not layout.text:
+            return self._repaired(layout, True, None)
+        yield from raw.fill(3 * (layout.codec.n + 2))
+        while has_hole(raw.peek(OPENING)[-64:]) and len(raw) < OPENING and not raw.closed:
+            yield
+        return self._repaired(layout, True, grid_of(layout.codec, raw.peek(PIECE)))
+
+    def _repaired(self, layout: Layout, headed: bool, grid: Grid | None) -> Start:
+        if grid:
+            self.wire = LineWire(self.raw, grid, greedy=self._damaged)
+        elif layout.text:
+            self.wire = TextWire(self.raw, self._damaged)
+            self.wire.expect(layout.codec, repaired=True)
+        return Start(layout, headed, repaired=True)
+
+    def _is_wrecked(self) -> Waiting[bool]:
+        """Whether the input does not open as a stream does."""
+        raw = self.raw
+        if copies.opens_copies(start := bytes(raw.peek(64))):
+            return True
+        if MAGIC.startswith(start[: len(MAGIC)]):
+            return len(start) > len(MAGIC) + 4 and not _PLAIN.match(start, len(MAGIC))
+        if (yield from self._is_text()):
+            return has_hole(start := bytes(raw.peek(OPENING))) or has_controls(start)
+        if not self.given:
+            return True
+        layout = layout_for(self.given, False, self._little)
+        for span in head_span(layout, SHORT), head_span(layout, LONG), 3 * tag_span(layout):
+            yield from raw.fill(span)
+            if opens_chunk(layout, bytes(raw.peek(span))):
+                return False
+        return True
+
+    def _rescued(self) -> Waiting[Start | None]:
+        """Look for later copies of the header, and then for the far end of the first chunk."""
+        raw, size = self.raw, copies.USUAL
+        if header := copies.read_copies((yield from self._hoped_for(size))):
+            return (yield from self._after(header))
+        if not (codec := self.given or (self._latest and self._latest.codec)):
+            return None
+        rescue = Rescue(codec, self._text, self._little if self.given else None)
+        while size < 2 * rescue.reach and self.budget.allows(4 * size):
+            start = yield from self._hoped_for(size)
+            if guess := rescue.look(start, closed=len(start) < size):
+                raw.take(guess.header)
+                self.flawed = True
+                return self._repaired(guess.layout, bool(guess.header), guess.grid)
+            if len(start) < size:
+                break
+            size += size // 4
+        return None
+
+    def _hoped_for(self, size: int) -> Waiting[Bytes]:
+        """A hole is a good reason to wait. Other junk is more likely to be no stream at all."""
+        raw = self.raw
+        while len(raw) < size and not raw.closed and (not self.idle or has_hole(raw.peek(OPENING))):
+            yield
+        return raw.peek(size)
 
     def _is_text(self) -> Waiting[bool]:
         raw, text = self.raw, self._text
@@ -151,7 +255,7 @@ class Streams:
             codec, little = self._latest.codec, isinstance(self._latest, LowBitFirst)
         return self._layout(codec, little) if codec else None
 
-    def _headed(self, settings: dict[str, Any]) -> Layout:
+    def _headed(self, settings: dict[str, Any], text: bool) -> Layout:
         """The codec of the stream before is still in memory while the next one is built."""
         codec, before = self.given, self.budget.held
         if self._latest and core_of(self._latest.codec).settings.items() <= settings.items():
@@ -159,21 +263,27 @@ class Streams:
         with self.budget.charged(f"{settings['spec']!r:.300} at n={settings['n']}"):
             codec = codec_for(settings, codec)
         self.budget.held -= before
-        self._latest = self._layout(codec, settings["bit_order"] == "little")
+        self._latest = layout_for(codec, text, settings["bit_order"] == "little")
         return self._latest
 
     def _layout(self, codec: Codec, little: bool) -> Layout:
         if isinstance(self.wire, TextWire):
             self.wire.expect(codec)
-        return layout_for(codec, isinstance(self.wire, TextWire), little)
+        return layout_for(codec, self.wire is not self.raw, little)
 
-    def _text_header(self, wire: TextWire, line: str) -> Layout | None:
-        wire.header = None
+    def _text_header(self, wire: TextWire, line: str) -> Waiting[Start]:
+        lines, wire.header = [line], None
+        if repaired := bool(copies.opens_copies(line.encode(errors="replace"))):
+            while len(lines) < COPIES and (copy := (yield from wire.next_header())):
+                lines.append(copy)
+            if header := copies.read_copies("\n".join([*lines, ""]).encode("ascii", "replace")):
+                line = header.line.decode().rstrip()
         if layout := self._read(line, text=True):
-            return layout
+            wire.expect(layout.codec, repaired)
+            return Start(layout, True, repaired)
         layout = self._headless()
         wire.rescue(line)
-        return layout
+        return Start(layout, True)
 
     def _packed_header(self) -> Waiting[Layout | None]:
         raw, seen = self.raw, 1
@@ -198,7 +308,7 @@ class Streams:
     def _read(self, line: str, text: bool) -> Layout | None:
         """The layout that a header gives. None if it is damaged, and damage is expected."""
         try:
-            return self._headed(read_header(line, text))
+            return self._headed(read_header(line, text), text)
         except DamagedError:
             if not self._damaged:
                 raise

@@ -2,12 +2,18 @@
 
 from collections.abc import Generator, Iterator
 
+from .. import limits
+from ..correction._repeats import first_repeat
 from ..errors import DamagedError, Error, TruncatedError
 from .buffer import Buffer, T, Waiting
 from .chunk import Chunk, memory_for
 from .head import BEFORE_FIRST, SHORT, Head, head_span, may_become_head, read_head
 from .header import MAGIC
-from .streams import Expected, Streams
+from .repair.locate import FirstTag, usual_reach
+from .repair.parcel import Mended, parcel_memory
+from .repair.plan import COPIES
+from .repair.tag import Tag, read_tag, tag_span
+from .streams import Expected, Start, Streams
 from .text import TextWire
 from .wire import Layout
 
@@ -16,9 +22,11 @@ NO_CODEC = "A raw stream, or bare reads, need their codec (-c and -n)."
 
 
 class Strict:
-    def __init__(self, expected: Expected) -> None:
+    def __init__(self, expected: Expected, mended: Mended | None = None) -> None:
         self._streams = Streams(expected)
         self._events, self.budget = self._all(), self._streams.budget
+        self.mended = self._streams.mended = mended or Mended()
+        self.layout: Layout | None = None  # of the latest stream
 
     def feed(self, data: bytes | None) -> Iterator[Chunk]:
         """The chunks that `data` completes. None marks the end of the input."""
@@ -26,21 +34,30 @@ class Strict:
         while chunk := next(self._events, None):
             yield chunk
 
-    def resume(self, layout: Layout, head: Head, position: int) -> None:
-        """Forget the input so far. What is fed next opens with `head`, at `position`."""
-        self._streams.raw = self._streams.wire = Buffer(position)
-        before = Head(number=head.number - 1, offset=head.offset, checksum=head.previous)
-        self._events = self._all((layout, before))
+    def pause(self) -> Iterator[Chunk]:
+        """No more input is at hand, so a start that is no stream's is refused now."""
+        self._streams.idle = True
+        while chunk := next(self._events, None):
+            yield chunk
 
-    def _all(self, within: tuple[Layout, Head] | None = None) -> Chunks[None]:
+    def resume(self, chunk: Chunk) -> None:
+        """Forget the input so far. What is fed next opens with this chunk."""
+        self._streams.raw = self._streams.wire = Buffer(chunk.position)
+        self._events = self._all(chunk)
+
+    def _all(self, within: Chunk | None = None) -> Chunks[None]:
         streams, ended = self._streams, None
         if within:
-            ended = within[0], (yield from self._chunks(*within))
+            head, read = within.head, self._parcels if within.tag else self._chunks
+            before = Head(number=head.number - 1, offset=head.offset, checksum=head.previous)
+            ended = within.layout, (yield from read(within.layout, before))
         while True:
             wire, position = streams.wire, streams.wire.position
             start = yield from streams.begin()
-            layout, headed = start or (None, False)
-            if ended and not headed:
+            layout, headed, repaired = start or Start(None, False)
+            if layout and not (headed or repaired or (yield from self._head(layout))):
+                repaired = yield from self._opens_parcel(layout)
+            if ended and not (headed or repaired):
                 if not start and (wire is not streams.raw or wire.position == position):
                     return
                 yield from self._after(*ended, layout, position)
@@ -50,17 +67,19 @@ class Strict:
                 raise DamagedError(
                     f"no header at byte 0: this is no stream, or its start is damaged. {NO_CODEC}"
                 )
-            if not headed and not (yield from self._head(layout)) and not self._is_cut(layout):
+            opens = headed or repaired or (yield from self._head(layout))
+            if not opens and not self._is_cut(layout):
                 raise layout.damaged(
                     f"no chunk at {layout.place(0)}: {layout.codec!r} is the wrong codec, "
                     "the bit order is wrong, or the stream is damaged at its start"
                 )
-            ended = layout, (yield from self._chunks(layout, BEFORE_FIRST))
+            self.layout, read = layout, self._parcels if repaired else self._chunks
+            ended = layout, (yield from read(layout, BEFORE_FIRST))
 
     def _after(self, old: Layout, last: Head, new: Layout | None, position: int) -> Waiting[None]:
         """Raise, unless what follows a stream without a header is a raw stream."""
         head = None
-        if new or old.text == isinstance(self._streams.wire, TextWire):
+        if new or old.text == (self._streams.wire is not self._streams.raw):
             head = yield from self._head(new or old)
         if head and last.number and head.near(last).repeats(last):
             raise DamagedError(f"chunk {last.number} is repeated, at {old.place(position)}")
@@ -104,6 +123,57 @@ class Strict:
             yield Chunk(layout, head, wire.take(head.wire_size(layout)), position)
             before = head
         return before
+
+    def _parcels(self, layout: Layout, before: Head) -> Chunks[Head]:
+        """Their heads cannot be read until they are mended, so the order is checked then."""
+        wire, reach = self._streams.wire, layout.wire_size(limits.CHUNK_SYMBOLS // layout.codec.n)
+        while not before.last:
+            number, position = before.number + 1, wire.position
+            tag = (yield from self._tag(layout)) or (yield from self._far_tag(layout, reach))
+            if not tag:
+                if len(wire) < COPIES[0] * tag_span(layout):
+                    raise self._cut(layout, number, len(wire))
+                if wire.peek(len(MAGIC)) == MAGIC:
+                    raise self._cut(layout, number, 0)
+                raise layout.damaged(
+                    f"chunk {number} is damaged beyond repair: its tags, at "
+                    f"{layout.place(position)}, are unreadable"
+                )
+            self.budget.require(parcel_memory(layout, tag), f"a chunk of {tag.length:,} bytes")
+            if not (yield from wire.fill(size := tag.wire_size(layout))):
+                raise self._cut(layout, number, len(wire))
+            before, reach = tag.head(before), max(usual_reach(layout), 4 * size)
+            yield Chunk(layout, before, wire.take(size), position, tag)
+        return before
+
+    def _opens_parcel(self, layout: Layout) -> Waiting[bool]:
+        """Of a raw stream. Only what repeats is worth waiting for."""
+        wire, span = self._streams.wire, tag_span(layout)
+        yield from wire.fill(2 * span)
+        if first_repeat(wire.peek(3 * span), span) is None or not (yield from self._tag(layout)):
+            return False
+        if isinstance(wire, TextWire):
+            wire.expect(layout.codec, repaired=True)
+        return True
+
+    def _tag(self, layout: Layout) -> Waiting[Tag | None]:
+        wire, span = self._streams.wire, tag_span(layout)
+        for copies in COPIES:
+            if not (yield from wire.fill(copies * span)):
+                break
+            if tag := read_tag(layout, wire.peek(copies * span), [copies]):
+                return tag
+        return None
+
+    def _far_tag(self, layout: Layout, reach: int) -> Waiting[Tag | None]:
+        wire, first, size = self._streams.wire, FirstTag(layout), 0
+        while not first.over and size < reach:
+            size += 4 * tag_span(layout) + size // 8
+            self.budget.require(2 * size, "the search for the far end of a damaged chunk")
+            closed = not (yield from wire.fill(size))
+            if tag := first.look(wire.peek(size), closed):
+                return tag
+        return None
 
     def _collect(self, layout: Layout, head: Head) -> Waiting[bool]:
         self.budget.require(memory_for(layout, head), f"a chunk of {head.length:,} bytes")

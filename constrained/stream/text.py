@@ -19,24 +19,23 @@ from ..files.text import (
 from .buffer import Buffer, Waiting
 from .head import SHORT, read_head
 from .header import MAGIC
+from .repair.tag import opens_parcel
 from .wire import Layout, read_plain
 
 _HEADER = re.compile(f"{MARK}[0-9]")
-_ESCAPE = re.compile(
-    rb"\x1b(?:\[[0-9;?]*(?:[A-Za-z]|\Z)|\Z)"
-)  # a console's, perhaps still arriving
+_ESCAPE = re.compile(rb"\x1b(?:\[[0-9;?]*(?:[A-Za-z]|\Z)|\Z)")  # a console's, whole or not yet
 _DECODED = 1 << 16  # bytes at a time, so that plain letters are soon read the quick way again
 _RUN = 64  # letters of the alphabet in a row, which other text does not have
 _LEAST_RESCUED = 8  # letters: fewer may well end an ordinary comment
 
 
 def opens_chunk(layout: Layout, wire: bytes, ours: bool = False) -> bool:
-    """Whether a head is there, even one that this release cannot use.
+    """Whether a head or a tag is there, even one that this release cannot use.
 
     If it must be `ours`, that of another codec raises `DamagedError`.
     """
     try:
-        return read_head(layout, wire) is not None
+        return read_head(layout, wire) is not None or opens_parcel(layout, wire)
     except Error as error:
         if ours and isinstance(error, DamagedError):
             raise
@@ -102,10 +101,18 @@ class TextWire(Buffer):
                 yield from self._read(size - len(self))
         return len(self) >= size
 
-    def expect(self, codec: Codec | None) -> None:
-        """Read what follows as words of this codec."""
-        self._letters = Letters(codec.alphabet if codec else "", 0 if self._forgiving else None)
-        self._n = codec.n if codec else 0
+    def next_header(self) -> Waiting[str | None]:
+        """Take a header that follows with nothing but blanks and comments before it."""
+        letters, self._letters = self._letters, Letters("")  # so any letter stops it
+        yield from self.fill(1)
+        header, self.header, self.stray, self._letters = self.header, None, None, letters
+        return header
+
+    def expect(self, codec: Codec | None, repaired: bool = False) -> None:
+        """Read what follows as words of this codec. Repair mends a stray character too."""
+        unknown = 0 if self._forgiving or repaired else None
+        self._letters = Letters(codec.alphabet if codec else "", unknown)
+        self._n, self.stray = codec.n if codec else 0, None if repaired else self.stray
 
     def rescue(self, comment: str) -> None:
         """Damage may have made a comment of a word, or joined one to a header. Take it back."""

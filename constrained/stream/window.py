@@ -30,6 +30,14 @@ class Window:
         self._kept, self._first, self._sure = bytearray(), 0, 0
 
     @property
+    def start(self) -> int:
+        return self._first * self.unit
+
+    @property
+    def sure(self) -> int:
+        return self._sure * self.unit
+
+    @property
     def end(self) -> int:
         return (self._first + len(self._kept)) * self.unit
 
@@ -74,20 +82,20 @@ class Window:
             positions = positions[likely]
         if not len(positions):
             return []
-        wires = self._rows(positions, self.span // self.unit)
+        wires = self.rows(positions, self.span // self.unit)
         frames, _, _ = self.layout.decode(wires.ravel().data, words, needed=8 * SHORT)
         return [int(position) for position in positions[open_with_heads(self.layout, frames)]]
 
     def _decoded(self, positions: Numbers, needed: int | None = None) -> tuple[Flags, Packed]:
         """Whether a codeword starts at each position, and its message."""
-        rows = self._rows(positions, -(-self.word // self.unit))
+        rows = self.rows(positions, -(-self.word // self.unit))
         if self.layout.text:
             rows = pack(rows, self._packed.symbol_bits, self._packed.width)
         else:
             rows[:, -1] &= (255 << -self.word % 8) & 255
         return self._packed.decode(rows, needed), rows
 
-    def _rows(self, positions: Numbers, size: int) -> Packed:
+    def rows(self, positions: Numbers, size: int) -> Packed:
         """What `read` gives at each position, filled up with zeros."""
         starts, shifts = np.divmod(positions - self._first * self.unit, self.unit)
         low, high = int(starts.min()), int(starts.max()) + size + 1

@@ -70,6 +70,11 @@ class Layout:
         """A worker in another process gets the settings, and builds the rest."""
         return type(self), (self.codec, self.text)
 
+    @functools.cached_property
+    def plain(self) -> "Layout":
+        """The same words, packed with the high bit first."""
+        return Layout(self.codec, False)
+
     def words_for(self, size: int) -> int:
         """How many words a frame of at least `size` bytes takes."""
         if self._whole_bits:
@@ -114,10 +119,23 @@ class Layout:
 
     def encode(self, rows: Packed) -> Bytes:
         """The codewords of these messages as they are stored: packed, or as lines of letters."""
-        codec, bits = self.codec, self._packed.symbol_bits
         self._packed.encode(rows)
+        if self.text:
+            return self._lines(rows)
+        return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
+
+    def stored(self, packed: Bytes, words: int) -> Bytes:
+        """Words from the `plain` layout, as `encode` gives them."""
+        return self._lines(self.plain._rows(packed, words)) if self.text else packed
+
+    def packed(self, wire: Bytes) -> Bytes:
+        """The wire as the `plain` layout has it."""
         if not self.text:
-            return splice(rows, self._word_bits) if self._word_bits % 8 else rows.ravel().data
+            return wire
+        return splice(self._rows(wire, len(wire) // self.codec.n), self._word_bits)
+
+    def _lines(self, rows: Packed) -> bytes:
+        codec, bits = self.codec, self._packed.symbol_bits
         if codec.alphabet.isascii():
             return write_lines(rows, bits, codec.n, codec.alphabet.encode())
         batches = (

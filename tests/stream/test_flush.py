@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import constrained
 from constrained import DamagedError, Decoder, Encoder, ParameterError, TruncatedError
-from constrained.stream.chunk import encode_chunk
+from constrained.stream.chunk import Chunk, encode_chunk
 from constrained.stream.head import OFFSETS, Head, read_head
 from constrained.stream.streams import Expected
 from constrained.stream.strict import Strict
@@ -142,7 +142,7 @@ def test_offsets_go_on_past_a_terabyte():
     for last in False, False, False, True:
         heads.append(heads[-1].follow_short(layout, b"ten bytes.", last))
     parts = [bytes(encode_chunk(layout, head, b"ten bytes.")) for head in heads[1:]]
-    (strict := Strict(Expected(CODE))).resume(layout, heads[1], 0)
+    (strict := Strict(Expected(CODE))).resume(Chunk(layout, heads[1], b"", 0))
     assert [chunk.head for chunk in strict.feed(b"".join(parts))] == heads[1:]
     decoder = Decoder(CODE, resync=True)
     assert fed(decoder, parts[0] + parts[1] + parts[3], [999]) == b"ten bytes." * 3
