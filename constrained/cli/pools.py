@@ -26,7 +26,12 @@ def add_primers(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def add_amount(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--repair", metavar="SHARE", help="extra oligos, to survive loss (0.1)")
+    parser.add_argument(
+        "--repair",
+        metavar="SHARE",
+        help="spend that share more to survive errors: on parity for a stream (0), on extra oligos "
+        "for a pool (0.1)",
+    )
     parser.add_argument("--oligos", type=int, metavar="N", help="fill an order of N with repair")
     add_primers(parser, "flank each oligo with FWD and the reverse complement of REV")
 
@@ -44,10 +49,9 @@ def amount(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def refuse_order(options: argparse.Namespace) -> None:
-    if amount(options) or options.name is not None:
+    if amount(options).keys() - {"repair"} or options.name is not None:
         raise ParameterError(
-            "--repair, --oligos, --primers and --name are for a pool: "
-            "add --format fasta, csv, tsv or xlsx"
+            "--oligos, --primers and --name are for a pool: add --format fasta, csv, tsv or xlsx"
         )
 
 
