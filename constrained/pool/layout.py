@@ -74,6 +74,9 @@ class PoolLayout(Protocol):
     def solutions(self, found: Rows) -> Iterator[Packed]:
         """What a block's first rows may be, likeliest first. Its checksum decides."""
 
+    def written(self, inner: Inner, block: int, rows: Packed) -> Packed:
+        """The messages that a block with these source rows may have, as far as that is known."""
+
     def checksum(self, block: int, data: bytes) -> bytes: ...
 
     def file(self, data: bytes) -> bytes | None:

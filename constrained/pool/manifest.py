@@ -84,6 +84,11 @@ class Manifest(NamedTuple):
     def solutions(self, found: Rows) -> Iterator[Packed]:
         return erasure.solutions(self.source, self.last + 1, self.row_bits, found)
 
+    def written(self, inner: Inner, block: int, rows: Packed) -> Packed:
+        numbers = np.arange(self.last + 1, dtype=np.int64)
+        rows = erasure.extend(numbers[: self.source], rows, self.row_bits, len(numbers))
+        return to_messages(inner, rows, self.addresses(numbers * self.blocks + block))
+
     def checksum(self, block: int, data: bytes) -> bytes:
         digest = xxhash.xxh3_64_intdigest(data, block << 32 | self.key)
         return digest.to_bytes(CHECKSUM_SIZE, "little")

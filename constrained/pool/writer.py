@@ -23,11 +23,10 @@ from ..files.output import writing
 from ..files.workers import Workers
 from ..sequences import writer as sequences
 from ..sequences.suffixes import format_of
-from . import erasure
 from .description import LONGEST, describe
 from .layout import CHECKSUM_SIZE, Progress
 from .manifest import DIGEST_SIZE, Manifest, pieces
-from .oligo import COUNTER_BITS, marked, to_messages, to_slots
+from .oligo import COUNTER_BITS, marked, to_slots
 from .plan import USUAL_REPAIR, Plan, amount, plan
 from .primers import flanks, pair
 from .screening import BATCH, Screening
@@ -146,12 +145,9 @@ class _Writer:
         for block in range(manifest.blocks):
             data = file.read(size).ljust(size, b"\0")
             data += manifest.checksum(block, data) + bytes(1)
-            numbers = np.arange(manifest.last + 1, dtype=np.int64)
             rows = cut(data, manifest.source, bits, -(-bits // 8))
-            rows = erasure.extend(numbers[: manifest.source], rows, bits, len(numbers))
-            addresses = manifest.addresses(numbers * manifest.blocks + block)
-            messages = to_messages(self._inner, rows, addresses)
-            numbers = numbers[~marked(to_slots(self._inner, messages)[1])]
+            messages = manifest.written(self._inner, block, rows)
+            numbers = np.flatnonzero(~marked(to_slots(self._inner, messages)[1]))
             wanted = planned.rows_of(block)
             numbers, words = self._first(numbers, messages.__getitem__, wanted)
             if len(numbers) < wanted:

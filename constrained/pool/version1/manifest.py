@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
 import xxhash
 
 from ...bits.arrays import Flags, Numbers, Packed
@@ -72,6 +73,10 @@ class Manifest(NamedTuple):
 
     def solutions(self, found: Rows) -> Iterator[Packed]:
         return block.solutions(self.source, found)
+
+    def written(self, inner: Inner, block: int, rows: Packed) -> Packed:
+        """A message depends on its salt, which only the primers tell."""
+        return np.zeros((0, inner.width), np.uint8)
 
     def checksum(self, block: int, data: bytes) -> bytes:
         seed = int.from_bytes(self.digest[:8], "little") ^ block
