@@ -1,25 +1,27 @@
 """A pool's oligos to its file. A block is taken only on its checksum, and the file on its hash."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from ..bits._symbols import splice
-from ..bits.arrays import Flags, Numbers
+from ..bits.arrays import Flags, Numbers, Packed
 from ..errors import DamagedError
 from .inner import Inner
 from .layout import CHECKSUM_SIZE, Rows
-from .tube import Claims, Pool
+from .tube import SURE, Claims, Pool
 
 
 class Whole(NamedTuple):
     """The file, the claims that proved right, the source rows that were rebuilt, and how many more
-    rows the weakest block could have lost."""
+    rows the weakest block could have lost. `blocks` are the source rows of each."""
 
     data: bytes
     claims: Claims
     rebuilt: int
     margin: int
+    blocks: list[Packed]
 
 
 class Assembly:
@@ -35,6 +37,8 @@ class Assembly:
         rows = rows[np.lexsort((-claims.odds[rows], indices[rows]))]
         leaders = rows[np.diff(indices[rows], prepend=-1) > 0]
         self.indices, self.odds = indices[leaders], claims.odds[leaders]
+        self._leading = np.zeros(len(indices), np.bool_)
+        self._leading[leaders] = True
         chances = 1 / (1 + np.exp(-self.odds))
         likely = np.bincount(owners[leaders], chances, layout.blocks).round()
         self.found = int(likely.sum() + claims.marked.sum())
@@ -47,30 +51,38 @@ class Assembly:
         if self.impossible:
             return None
         layout, right = self.layout, self._claims.marked.copy()
-        parts, rebuilt, margins = [], 0, []
+        parts, blocks, rebuilt, margins = [], [], 0, []
         for number, mine in enumerate(self._blocks):
             if not (solution := self._block(number, mine)):
                 return None
-            parts.append(solution[0])
-            right[mine] = solution[1]
-            numbers = np.unique(self._found.numbers[mine[solution[1]]])
+            part, rows, right[mine] = solution
+            parts.append(part)
+            blocks.append(rows)
+            numbers = np.flatnonzero(np.bincount(self._found.numbers[mine[right[mine]]]))
             rebuilt += layout.source - int((numbers < layout.source).sum())
             margins.append(len(numbers) - layout.source)
         if (data := layout.file(b"".join(parts))) is None:
             raise DamagedError(
                 "every block passed its checksum, but the file's hash does not match"
             )
-        return Whole(data, self._claims.where(right), rebuilt, min(margins))
+        return Whole(data, self._claims.where(right), rebuilt, min(margins), blocks)
 
-    def _block(self, number: int, mine: Numbers) -> tuple[bytes, Flags] | None:
-        """Its data, and which of its claims are not known to be wrong."""
-        layout, found = self.layout, self._found.where(mine)
+    def _block(self, number: int, mine: Numbers) -> tuple[bytes, Packed, Flags] | None:
+        """Its data, its source rows, and which of its claims are not known to be wrong.
+
+        If every source row is there for sure, nothing need be solved.
+        """
+        layout, found, leading = self.layout, self._found.where(mine), self._leading[mine]
         size = layout.source * layout.row_bits // 8
-        for rows in layout.solutions(found):
-            data = splice(np.ascontiguousarray(rows[: layout.source]), layout.row_bits)[:size]
+        own = np.flatnonzero(leading & (found.numbers < layout.source))
+        there = len(own) == layout.source and self._claims.odds[mine[leading]].min() >= SURE
+        for rows in itertools.chain(
+            [found.payloads[own]] if there else [], layout.solutions(found)
+        ):
+            source = np.ascontiguousarray(rows[: layout.source])
+            data = splice(source, layout.row_bits)[:size]
             if layout.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
-                right = found.numbers >= len(rows)
-                known = found.where(~right)
-                right[~right] = (rows[known.numbers] == known.payloads).all(axis=1)
-                return data[:-CHECKSUM_SIZE], right
+                right, solved = leading.copy(), found.numbers < len(rows)
+                right[solved] = (rows[found.numbers[solved]] == found.payloads[solved]).all(axis=1)
+                return data[:-CHECKSUM_SIZE], source, right
         return None
