@@ -10,58 +10,80 @@ from typing import Any
 
 from .. import limits
 from ..codec.codec import Codec
+from ..codec.stored import codec_for, settings_of
 from ..constraints.alphabet import DNA
-from ..constraints.values import QUOTED
-from ..errors import DamagedError, VersionError
-from ..stream.header import codec_for, settings_of
+from ..constraints.syntax import conjunction, leading
+from ..errors import DamagedError, ParameterError, VersionError
 from .inner import Inner, inner_of
 from .manifest import VERSION
 
 PLAIN = "plain"  # the method of an inner code that shapes nothing
 LONGEST = 400  # a longer description is given in the manifest's titles alone
 _OURS = re.compile(r"(?<![^\s;|,])constrained=([0-9]{1,9})\b", re.IGNORECASE)
-_PART = rf"""[\w-]+\((?:{QUOTED}|[^()"'])*+\)"""
 _VALUES = {
     "n": "[0-9]{1,9}",
     "method": r"\w+",
     "redundancy": "[0-9]{1,9}",
     "fingerprint": r"\w+",
     "primers": "[ACGT]*,[ACGT]*",
-    "spec": rf"{_PART}(?: *& *{_PART})*+",
-    "screened": rf"{_PART}(?: *& *{_PART})*+",
+    "spec": "",  # the parser of specs says where these two end
+    "screened": "",
 }
+_WORD = re.compile(
+    r"[\s;|](?:" + "|".join(f"{key}=(?P<{key}>{value})" for key, value in _VALUES.items()) + ")",
+    re.IGNORECASE,
+)
 
 
 def describe(inner: Inner, screened: Sequence[str], primers: tuple[str, str]) -> str:
     settings = settings_of(inner.codec) if inner.codec else {"n": inner.n, "method": PLAIN}
-    settings |= {"primers": any(primers) and ",".join(primers), "screened": " & ".join(screened)}
+    settings |= {"primers": any(primers) and ",".join(primers), "screened": conjunction(screened)}
     words = [f" {key}={settings[key]}" for key in _VALUES if settings.get(key)]
     return f" constrained={VERSION}{''.join(words)}"
 
 
-def described(title: str) -> dict[str, Any] | None:
+def described(title: str, decoding: bool = False) -> dict[str, Any] | None:
     """The settings in a record's title, if it is one of ours. `spec` is the whole constraint,
-    and `shaped` is the part that the other settings are about."""
+    and `shaped` is the part that the other settings are about.
+
+    A title that breaks off in a spec tells nothing, unless `decoding` can do without that spec.
+    """
     match = _OURS.search(title)
-    return _described(title[match.start() :]) if match else None
+    return _described(title[match.start() :], decoding) if match else None
+
+
+def _words(text: str) -> dict[str, str | None]:
+    """The first value of each key, or None for a spec that breaks off."""
+    found: dict[str, str | None] = {}
+    at = 0
+    while match := _WORD.search(text, at):
+        key, at = str(match.lastgroup), match.end()
+        if _VALUES[key]:
+            found.setdefault(key, match[key])
+        elif key not in found:
+            try:
+                found[key] = spec = leading(text[at:])
+                at += len(spec)
+            except ParameterError:
+                found[key] = None
+    return found
 
 
 @functools.lru_cache(2)
-def _described(text: str) -> dict[str, Any] | None:
+def _described(text: str, decoding: bool) -> dict[str, Any] | None:
     version = int(re.findall("[0-9]+", text[:22])[0])
     if version > VERSION:
         raise VersionError(
             f"the pool has format version {version}; this release reads up to {VERSION}"
         )
-    found = {}
-    for key, value in _VALUES.items():
-        match = re.search(rf"[\s;|]{key}=({value})", text, re.IGNORECASE)
-        found[key] = match[1] if match else ""
+    words = _words(text)
+    found = {key: words.get(key) or "" for key in _VALUES}
     method = found["method"].lower()
-    if not found["n"] or not (found["screened"] if method == PLAIN else found["spec"]):
+    named = "screened" in words if method == PLAIN else found["spec"]
+    if not (found["n"] and named) or ("screened" in words and not (found["screened"] or decoding)):
         return None
     return {
-        "spec": " & ".join(filter(None, [found["spec"], found["screened"]])),
+        "spec": conjunction([found["spec"], found["screened"]]),
         "shaped": found["spec"],
         "n": int(found["n"]),
         "alphabet": DNA,

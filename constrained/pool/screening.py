@@ -10,6 +10,7 @@ from ..bits._symbols import unpack
 from ..bits.arrays import Flags, Packed
 from ..codec.codec import Codec, core_of
 from ..constraints.constraint import parts_of
+from ..constraints.syntax import conjunction
 from ..errors import InfeasibleError
 from ..files.workers import Workers
 from .inner import inner_of
@@ -72,7 +73,7 @@ class Screening:
         return not self._tests
 
     def refusal(self, passed: int, tried: int) -> InfeasibleError:
-        names = " & ".join(dict.fromkeys(test.part.name for test in self._tests))
+        names = conjunction(test.part.name for test in self._tests)
         joins, way = "", "Loosen that, or use a smaller n"
         if any(self._arguments[1]):
             joins, way = " with these primers", "Use primers that end otherwise, or loosen that"
