@@ -26,6 +26,12 @@ def candidates(pools: list[Pool], primers: tuple[str, str], primed: bool) -> lis
     return [] if primed else [pool for pool in pools if pool.flanks.shared(primers)]
 
 
+def chosen(pool: Pool, primers: tuple[str, str]) -> bool:
+    """Whether the reads show enough of the given primers for those to have chosen this pool."""
+    seen = max(sum(pool.flanks.shared(order)) for order in (primers, primers[::-1]))
+    return any(primers) and seen >= min(TELLING, sum(map(len, primers)))
+
+
 def confirmed(pool: Pool, primers: tuple[str, str]) -> bool:
     """Whether the reads show the whole of both primers, so that no other file could fit better."""
     return not any(primers) or pool.flanks.shared(primers) == [*map(len, primers)]

@@ -43,11 +43,12 @@ class Flanks:
         self._around = np.zeros((0, 2, REACH), np.uint8)
         self._strands = np.zeros(0, np.int64)
         self._sides: list[tuple[str, bool]] = []
-        self._reads = self._bare = 0
+        self._reads = self._bare = self.offered = 0
 
     @property
     def full(self) -> bool:
-        return len(self._strands) == 2 * SAMPLES
+        """Whether no more noisy reads need be `offered`. A pool may have one strand, or be bare."""
+        return len(self._strands) == 2 * SAMPLES or self.offered >= 32 * SAMPLES
 
     def wanted(self, strands: Numbers) -> Numbers:
         """Which of some reads, from these strands, there is still room for."""

@@ -1,6 +1,8 @@
 """Reads back to the exact file, or an error that says what is missing."""
 
 import contextlib
+import math
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +14,9 @@ from ..errors import DamagedError, Error, ParameterError, TruncatedError
 from ..files.input import File
 from ..files.output import write_all, writing
 from ..files.workers import Workers
-from ..sequences.reader import Record, batches
+from ..sequences.reader import Record
 from . import choice, failure
+from .account import Account, account
 from .assembly import Assembly, Whole
 from .description import described, inner_for
 from .inner import Inner, inner_of
@@ -77,12 +80,18 @@ def read(
 ) -> Recovery:
     """Recover a file from files or folders of reads. Nothing is written unless it is exact.
 
-    Our own FASTA needs no `codec`. `primers` choose among several files in one tube.
+    Our own FASTA needs no `codec`. `primers` choose among several files in one tube. A file that
+    comes from under half of the reads gets a `UserWarning`.
     """
     several = isinstance(sources, Iterable) and not hasattr(sources, "read")
     files: Any = sources if several and not isinstance(sources, str | bytes) else [sources]
-    with writing(target) as output, contextlib.closing(Workers(threads, executor)) as workers:
-        reader = _Reader(codec, pair(primers), workers, on_progress or (lambda *_: None))
+    with (
+        writing(target) as output,
+        contextlib.closing(Workers(threads, executor)) as workers,
+        contextlib.closing(Workers(1, None)) as alone,
+    ):
+        progress = on_progress or (lambda *_: None)
+        reader = _Reader(codec, pair(primers), (workers, alone if executor else workers), progress)
         try:
             whole = reader.read(files)
         except (DamagedError, TruncatedError) as error:
@@ -90,6 +99,8 @@ def read(
                 raise
             raise type(faults[0])(f"{faults[0]}. Without the rest of it: {error}") from None
         recovery = reader.report(whole)
+        if warning := reader.warning():
+            warnings.warn(warning, stacklevel=2)
         write_all(output, whole.data)
     return recovery
 
@@ -99,19 +110,24 @@ class _Reader:
     stages: Stages
 
     def __init__(
-        self, codec: Codec | None, primers: tuple[str, str], workers: Workers, progress: Progress
+        self,
+        codec: Codec | None,
+        primers: tuple[str, str],
+        workers: tuple[Workers, Workers],
+        progress: Progress,
     ) -> None:
         self._codec, self._primers, self._workers = codec, primers, workers
         self._progress, self.sources = progress, Sources()
         self._tried = 0, 0  # the colour, and how many claims it had, when it was last solved
         self._wholes: dict[int, Whole] = {}  # by colour
         self._early: set[int] = set()  # the colour whose reads were left unread, once it was whole
+        self._accounted: tuple[object, Account] = None, Account(1.0)
         self._ended = self._primed = False
 
     def read(self, files: Iterable[File]) -> Whole:
         due, whole, mated = FIRST_TRY, None, False
-        with contextlib.closing(self.sources.records(files)) as stream:
-            for batch in batches(stream):
+        with contextlib.closing(self.sources.batches(files)) as batches:
+            for batch in batches:
                 if not hasattr(self, "tube"):
                     self._start(batch)
                 self.sources.measure(batch, self.tube.inner.n)
@@ -125,7 +141,7 @@ class _Reader:
                     if whole:
                         self._early.add(self._candidates()[0].colour)
                         self.sources.skim()
-                    elif intake.kept >= HOPELESS and not (self._target() or intake.mates.awaited):
+                    elif intake.kept >= HOPELESS and not (self._hopeful() or intake.mates.awaited):
                         raise self._failure()
         if not hasattr(self, "tube"):
             raise self.sources.empty()
@@ -157,12 +173,16 @@ class _Reader:
         if target := self._target():
             self._doubt_trimming(target)
         pools, target = choice.real(self.tube.pools(strict=True)), self._target()
+        if target and target.colour in self._wholes and self._stray(target):
+            shares = self._account(target)
+            return failure.stray(self.sources, self.stages, self.tube.inner, target, shares)
         return failure.explained(
             self.sources, self.stages, self.tube.inner, pools, target, self._primers
         )
 
     def _start(self, batch: list[Record]) -> None:
-        settings = next(filter(None, (described(record[1]) for record in batch)), None)
+        titles = (record[1] for record in batch if "=" in record[1])
+        settings = next(filter(None, (described(title, decoding=True) for title in titles)), None)
         inner: Inner
         if settings:
             inner = inner_for(settings, self._codec)
@@ -173,7 +193,7 @@ class _Reader:
         hint = pair(settings["primers"]) if settings and not any(self._primers) else self._primers
         self.tube, offsets = Tube(inner), (len(hint[0]), len(hint[1]))
         self.stages = Stages(
-            self.tube, self._workers, self._primers, offsets, self._wanting, self._progress
+            self.tube, *self._workers, self._primers, offsets, self._wanting, self._progress
         )
 
     def _candidates(self) -> list[Pool]:
@@ -181,6 +201,31 @@ class _Reader:
 
     def _target(self) -> Pool | None:
         return next(iter(self._candidates()), None)
+
+    def _hopeful(self) -> bool:
+        pool = self._target()
+        return bool(pool and not (pool.colour in self._wholes and self._stray(pool)))
+
+    def _account(self, pool: Pool) -> Account:
+        """The reads that have given oligos are most often enough to tell. If not, a sample does."""
+        reads, whole = self.sources.reads, self._wholes.get(pool.colour)
+        if (share := pool.reads / max(reads, reads + self.stages.intake.extra)) >= 0.5:
+            return Account(min(share, 1.0))
+        others = [other for other in choice.real(self.tube.pools()) if other.colour != pool.colour]
+        known = sum(each.oligos for each in (pool, *others))
+        state = pool.colour, reads, bool(whole), round(8 * math.log2(known))  # it grows by a tenth
+        if state != self._accounted[0]:
+            layout, inner = pool.manifests[0][0], self.tube.inner
+            unseen = [pool.claims.messages[:0]]
+            if whole and pool.oligos < 0.95 * layout.oligos:
+                unseen += [layout.written(inner, *block) for block in enumerate(whole.blocks)]
+            shares = account(self.sources, inner, pool, others, np.concatenate(unseen))
+            self._accounted = state, shares._replace(ours=max(shares.ours, share))
+        return self._accounted[1]
+
+    def _stray(self, pool: Pool) -> bool:
+        """Whether most reads could be of another file, and no primers chose this one."""
+        return not choice.chosen(pool, self._primers) and self._account(pool).suspect > 0
 
     def _wanting(self) -> Pool | None:
         pool = self._target()
@@ -222,7 +267,7 @@ class _Reader:
         if not confirmed and self._ended and self.stages.surveyed:
             self._doubt_trimming(pool)
             sure = pool.colour in [other.colour for other in self._candidates()]
-        return self._solve(pool, desperate=False) if sure else None
+        return self._solve(pool, desperate=False) if sure and not self._stray(pool) else None
 
     def _heard(self, clean: bool) -> bool:
         """Whether the reads of no known oligo are few, or have all been worked on."""
@@ -238,6 +283,15 @@ class _Reader:
                 if whole := assembly.solve():
                     self._wholes[pool.colour] = whole
         return self._wholes.get(pool.colour)
+
+    def warning(self) -> str:
+        pool = self._target()
+        if not pool or not (shares := self._account(pool)).small:
+            return ""
+        return (
+            f"only {failure.percent(shares.ours)} of the {self.sources.reads:,} reads are of this "
+            f"file, so check that it is the one that you want:\n{choice.listed([pool])}"
+        )
 
     def report(self, whole: Whole) -> Recovery:
         pool = self._target()

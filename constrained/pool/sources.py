@@ -1,73 +1,104 @@
 """The records that a pool is read from, and what was wrong with them."""
 
 import collections
+import itertools
 import math
-from collections.abc import Generator, Iterable
+import operator
+from collections.abc import Generator, Iterable, Iterator
 
 import numpy as np
 
 from ..errors import DamagedError, Error, TruncatedError
 from ..files.input import File, drain
 from ..sequences.reader import Record, blocks
-from ..sequences.record import Dialect
-from .recovery.intake import longest
+from ..sequences.record import EMPTY, Dialect
+
+BATCH, BATCH_BASES = 1 << 14, 1 << 22
+SAMPLE, SAMPLE_BASES = 1 << 12, 1 << 20
+LONGEST = 1 << 14  # bases of a read that the sample keeps
+_SEQUENCE, _FAULT = operator.itemgetter(2), operator.itemgetter(4)
 
 
 class Sources:
-    """The good records of some files, and a count of the rest.
+    """The good records of some files, a fair sample of them, and a count of the rest.
 
     A file that is cut short or damaged gives the reads that it has, which may well be enough.
+    `spoilt` counts the bad records that are not just empty, and `first_bad` names one.
     """
 
     def __init__(self) -> None:
-        self.reads = self.bad = self.short = self.long = self.longest = 0
+        self.reads = self.bad = self.spoilt = self.short = self.longest = 0
         self.faults: list[Error] = []
-        self._first_bad = ""
+        self.first_bad = ""
+        self.sample: list[str] = []
+        self._dice, self._lots, self._share = np.random.default_rng(0), np.zeros(0), 1.0
         self._taken = collections.Counter[tuple[int, str]]()  # records of each file
         self._skimming, self._most = False, math.inf  # records of the file in hand
+        self._batch: list[Record] = []
+        self._bases = 0
 
     def skim(self) -> None:
         """Leave the file in hand, and take of each further one enough to show a rival pool."""
         if not self._skimming:
             self._skimming, self._most = True, 0
 
-    def records(self, files: Iterable[File]) -> Generator[Record, None, None]:
+    def batches(self, files: Iterable[File]) -> Generator[list[Record], None, None]:
         for number, source in enumerate(files):
             before = self._taken.total()
             try:
-                yield from self._records(number, source)
+                yield from self._batches(number, source)
             except (DamagedError, TruncatedError) as error:
                 if isinstance(error, DamagedError) and self._taken.total() == before:
                     raise  # it holds no reads at all, so it may have been named by mistake
                 self.faults.append(error)
             drain(source)
+        if self._batch:
+            yield self._batch
 
-    def _records(self, number: int, source: File) -> Generator[Record, None, None]:
+    def _batches(self, number: int, source: File) -> Iterator[list[Record]]:
         taken = self._taken
         for block in blocks(source, Dialect(""), lambda place: taken[number, place] < self._most):
-            count = taken[number, block.place]
-            if self._skimming and not count:
+            key, records = (number, block.place), iter(block.records)
+            if self._skimming and not taken[key]:
                 self._most = taken.total() / 3
-            try:
-                for record in block.records:
-                    if count >= self._most:
-                        break
-                    count += 1
-                    if not record[4]:
-                        yield record
-                        continue
-                    self.reads, self.bad = self.reads + 1, self.bad + 1
-                    self._first_bad = self._first_bad or f"line {record[0]:,}: {record[4]}"
-            finally:
-                taken[number, block.place] = count
+            while (room := min(BATCH - len(self._batch), self._most - taken[key])) > 0:
+                if not (some := list(itertools.islice(records, math.ceil(room)))):
+                    break
+                taken[key] += len(some)
+                self._take(some)
+                if len(self._batch) == BATCH or self._bases > BATCH_BASES:
+                    batch, self._batch, self._bases = self._batch, [], 0
+                    yield batch
+
+    def _take(self, records: list[Record]) -> None:
+        if bad := list(filter(_FAULT, records)):
+            spoilt = [record for record in bad if record[4] != EMPTY]
+            if not self.bad or (spoilt and not self.spoilt):
+                line, *_, fault = (spoilt or bad)[0]
+                self.first_bad = f"line {line:,}: {fault}"
+            self.reads, self.bad = self.reads + len(bad), self.bad + len(bad)
+            self.spoilt += len(spoilt)
+            records = list(itertools.filterfalse(_FAULT, records))
+        self._batch += records
+        self._bases += sum(map(len, map(_SEQUENCE, records)))
 
     def measure(self, batch: list[Record], n: int) -> None:
-        lengths = np.fromiter((len(record[2]) for record in batch), np.int64, len(batch))
+        """Each read draws a lot, and the sample is those with the lowest."""
+        lengths = np.fromiter(map(len, map(_SEQUENCE, batch)), np.int64, len(batch))
         self.reads, self.short = self.reads + len(batch), self.short + int((lengths < n).sum())
-        self.long += int((lengths >= longest(n)).sum())
         self.longest = max(self.longest, int(lengths.max()))
+        lots = self._dice.random(len(batch))
+        drawn = np.flatnonzero(lots < self._share)
+        drawn = drawn[lots[drawn].argsort()[: SAMPLE + 1]]
+        sample = self.sample + [batch[k][2][:LONGEST] for k in drawn.tolist()]
+        lots = np.concatenate([self._lots, lots[drawn]])
+        order = lots.argsort()
+        sizes = np.fromiter(map(len, sample), np.int64, len(sample))[order].cumsum()
+        if (count := min(SAMPLE, int(sizes.searchsorted(SAMPLE_BASES)))) < len(order):
+            self._share = lots[order[count]]
+        self.sample, self._lots = [sample[k] for k in order[:count].tolist()], lots[order[:count]]
 
     def empty(self) -> Error:
         if self.bad:
-            return DamagedError(f"the input holds no good read. {self._first_bad}")
+            return DamagedError(f"the input holds no good read. {self.first_bad}")
         return TruncatedError("the input holds no reads")

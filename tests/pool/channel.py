@@ -3,6 +3,7 @@
 import io
 import math
 import random
+import warnings
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def oligos(data, code=CODE, **options):
 
 def recovered(reads, code=CODE, **options):
     source = io.BytesIO("\n".join(reads).encode())
-    report = pool.read(source, output := io.BytesIO(), code, **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "only .* reads are of this file")
+        report = pool.read(source, output := io.BytesIO(), code, **options)
     return output.getvalue(), report
 
 
@@ -65,10 +68,10 @@ def noisy(strands, depth, *rates, ragged=False, seed=0):
     return reads
 
 
-def paired(strands, depth, length=150, seed=0):
+def paired(strands, depth, length=150, seed=0, worst=0.06):
     """Two FASTQ records for each molecule. Errors grow towards the end, as the qualities say."""
     dice, pairs = random.Random(seed), []
-    chances = [0.002 + 0.06 * (at / length) ** 3 for at in range(length)]
+    chances = [0.002 + worst * (at / length) ** 3 for at in range(length)]
     quality = "".join(chr(33 + round(-10 * math.log10(chance))) for chance in chances)
     for number, strand in enumerate(dice.choices(strands, k=round(depth * len(strands)))):
         molecule, records = garbled(either(strand, dice), dice, 0.001, 0.001), []
@@ -80,6 +83,32 @@ def paired(strands, depth, length=150, seed=0):
             records.append(f"@run:{number} {mate}:N:0\n{''.join(read)}\n+\n{quality}\n")
         pairs.append(records)
     return pairs
+
+
+def chained(molecules, dice, *rates, between=""):
+    """One read of them all, end to end, from either strand."""
+    return garbled(either(between.join(molecules), dice), dice, *rates)
+
+
+def rolled(strand, copies, dice, *rates, between=""):
+    """A read that starts anywhere on a circle, and goes round it that many times."""
+    circle = strand + between
+    return chained(
+        [(circle * 200)[dice.randrange(len(circle)) :][: round(copies * len(circle))]], dice, *rates
+    )
+
+
+def genome(size, seed=0):
+    """Bases with the bias and the runs of a phage's."""
+    dice = random.Random(seed)
+    codons = [junk(dice, 3) for _ in range(150)] + ["AAA", "TTT"] * 4
+    return "".join(dice.choices(codons, k=size // 3))
+
+
+def shotgun(bases, count, length, seed=0):
+    dice = random.Random(seed)
+    starts = (dice.randrange(len(bases) - length) for _ in range(count))
+    return [garbled(either(bases[at : at + length], dice), dice, 0.002) for at in starts]
 
 
 def sequenced(strands, exact, spread, dropout, seed=0):

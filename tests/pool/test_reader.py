@@ -8,11 +8,25 @@ import pytest
 
 import constrained
 from constrained import DamagedError, ParameterError, TruncatedError, pool
+from constrained.constraints.constraint import parts_of
+from constrained.constraints.spec import parse
+from constrained.pool.description import described
 from constrained.pool.manifest import Manifest
 
 from ..golden.plain import plain
 from ..helpers import DNA, ROOT, SAVED, codec, noise, other_strand
-from .channel import ADAPTER, CODE, PRIMERS, apart, forged, oligos, recovered, sequenced, written
+from .channel import (
+    ADAPTER,
+    CODE,
+    PRIMERS,
+    apart,
+    forged,
+    noisy,
+    oligos,
+    recovered,
+    sequenced,
+    written,
+)
 
 DATA = noise(8000)
 
@@ -198,6 +212,42 @@ def test_titles_that_a_tool_has_added_to(title):
         changed = re.sub("(?m)^>(.*)", lambda match: ">" + title.format(match[1]), fasta)
         assert constrained.decode(changed.encode()) == data
         assert not pool.survey(io.BytesIO(changed.encode())).invalid
+
+
+@pytest.mark.parametrize("title", ["{}", "{} length=200", "tool|{} | gc=0.5 | more", "{};size=3;"])
+@pytest.mark.parametrize(
+    "spec, n, method",
+    [
+        ("runs(3) | gc(0.4, 0.6)", 100, None),
+        ("(runs(2) | avoid(AA, CC)) & unique(12)", 100, None),
+        ("runs(4) & (unique(9) | gc(0.48, 0.52))", 100, None),
+        ("~runs(1) & span(gc(0.4, 0.6), 0, 50) & runs(4)", 100, None),
+        ('regex("[AC].*|(G|T)A.*") & circular(runs(3))', 100, None),
+        ("joined(runs(3)) & lanes(runs(4), 2)", 100, None),
+        ("gc(0.45, 0.55) & runs(3)", 100, "rank"),
+        ("runs(2) | avoid(AA)", 64, "rank"),
+    ],
+)
+def test_operators_and_rank(spec, n, method, title):
+    code = codec(spec, n, alphabet="ACGT", **({"method": method} if method else {}))
+    fasta = re.sub("(?m)^>(.*)", lambda m: ">" + title.format(m[1]), written(DATA[:600], code))
+    strands = fasta.splitlines()[1::2]
+    assert all(map(code.constraint.allows, strands))
+    assert constrained.decode(fasta.encode()) == DATA[:600]
+    named = parse(described(fasta.splitlines()[0])["spec"])
+    assert sorted(map(str, parts_of(named))) == sorted(map(str, parts_of(code.constraint)))
+    if title == "{}":
+        assert recovered(noisy(strands, 12, 0.015, 0.015, 0.01), code)[0] == DATA[:600]
+
+
+def test_titles_that_a_tool_has_cut():
+    code = codec(f"{DNA} & unique(12)", 200)
+    fasta = written(DATA[:600], code)
+    assert constrained.decode(fasta.replace("unique(12)", "unique(1").encode()) == DATA[:600]
+    cut = re.sub(r"runs\(3.*", "runs(3", fasta).encode()
+    assert constrained.decode(cut, code) == DATA[:600]
+    with pytest.raises(ParameterError, match="-c and -n"):
+        pool.read(io.BytesIO(cut), io.BytesIO())
 
 
 def test_a_codec_that_the_titles_contradict():

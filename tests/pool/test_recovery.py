@@ -219,15 +219,6 @@ def test_a_mate_that_is_left_alone_is_no_deletion():
     assert recovered(records, code)[1].deletions == pytest.approx(0.001, abs=0.001)
 
 
-def test_reads_that_are_too_short_or_too_long_are_blamed():
-    code, dice = codec(DNA, 260), random.Random(0)
-    with pytest.raises(DamagedError, match="pairs of up to 120 bases each, which do not overlap"):
-        recovered(itertools.chain(*paired(oligos(DATA[:400], code), 5, length=120)), code)
-    reads = [junk(dice, 400) + read for read in noisy(oligos(DATA[:99], CODE), 5, 0.1)]
-    with pytest.raises(DamagedError, match="500 bases or more must be exact"):
-        recovered(reads, CODE)
-
-
 @pytest.mark.parametrize("way", ["library", "command"])
 def test_a_pipe_is_read_to_its_end_so_that_its_writer_succeeds(way):
     program = f"for _ in range(1500): print({written(DATA, CODE)!r})"

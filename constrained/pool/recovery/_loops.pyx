@@ -5,6 +5,8 @@ A base of a read is one byte: its symbol, plus four times its quality. Quality 0
 back to back in `data`, and `edges` holds where each starts and the last one stops.
 """
 
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport exp, fabs, log, sqrt
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcpy, memset
@@ -62,8 +64,10 @@ cdef void orient(u8 *target, const u8 *read, Py_ssize_t size, bint turned) noexc
 
 
 include "align.pxi"
+include "reads.pxi"
 include "locate.pxi"
 include "pair.pxi"
+include "cut.pxi"
 include "cluster.pxi"
 include "consensus.pxi"
 include "guess.pxi"

@@ -1,10 +1,14 @@
 # Edit distance by Myers's bit vectors. The whole pattern is aligned, anywhere in the text.
 
+cdef enum:
+    HELD = 5  # words of a column that are worth keeping in registers
+
 cdef struct Aligner:
     const u8 *pattern
     Py_ssize_t size
     Py_ssize_t words
-    Py_ssize_t end  # in the text, of the last alignment
+    Py_ssize_t edits  # of the last alignment, and
+    Py_ssize_t end  # where it stops in the text
     u64 *equal  # for each base, and then for N: where the pattern has it
     u64 *column  # where the distance rises down a column, and where it falls
     u64 *history  # for each column: where it rises, and where it equals the one diagonally before
@@ -20,31 +24,43 @@ cdef int make_aligner(Aligner *aligner, Arena arena, Py_ssize_t pattern, Py_ssiz
 
 
 cdef void set_pattern(Aligner *aligner, const u8 *pattern, Py_ssize_t size) noexcept nogil:
-    cdef Py_ssize_t words = (size + 63) // 64, i
+    cdef Py_ssize_t words = (size + 63) // 64, w, i, count
+    cdef u64 eight, low, high, used
     aligner.pattern, aligner.size, aligner.words = pattern, size, words
-    memset(aligner.equal, 0, 40 * words)
-    for i in range(size):
-        aligner.equal[(pattern[i] & 3) * words + (i >> 6)] |= 1ULL << (i & 63)
+    for w in range(words):
+        low, high, count = 0, 0, min(64, size - 64 * w)
+        for i in range(count // 8):
+            eight = load(pattern + 64 * w + 8 * i, 8)
+            low |= (eight & BYTES) * 0x0102040810204080ULL >> 56 << 8 * i
+            high |= (eight >> 1 & BYTES) * 0x0102040810204080ULL >> 56 << 8 * i
+        for i in range(count - count % 8, count):
+            low |= <u64>(pattern[64 * w + i] & 1) << i
+            high |= <u64>(pattern[64 * w + i] >> 1 & 1) << i
+        used = ~0ULL >> (64 - count)
+        for i in range(4):
+            aligner.equal[i * words + w] = (low if i & 1 else ~low) & (high if i & 2 else ~high) & used
+        aligner.equal[4 * words + w] = 0
 
 
-cdef Py_ssize_t distance(Aligner *aligner, const u8 *text, Py_ssize_t size, bint keep) noexcept nogil:
-    cdef Py_ssize_t words = aligner.words, score = aligner.size, best = score, j, w
+cdef inline inlined columns(
+    Aligner *aligner, const u8 *text, Py_ssize_t size, bint keep, Py_ssize_t words, u64 *column
+) noexcept nogil:
+    cdef Py_ssize_t score = aligner.size, best = score, end = 0, j, w
     cdef int top = (aligner.size - 1) & 63
-    cdef u64 *column = aligner.column
     cdef u64 *history = aligner.history
+    cdef const u64 *table = aligner.equal
     cdef const u64 *equal
     cdef u64 rise, fall, same, gain = 0, loss = 0, gained, lost, right, left
     for w in range(words):
         column[2 * w], column[2 * w + 1] = ~0ULL, 0
-    aligner.end = 0
     for j in range(size):
-        equal = aligner.equal + (text[j] & 3 if text[j] > 3 else 4) * words
+        equal = table + (text[j] & 3 if text[j] > 3 else 4) * words
         gained = lost = 0
         for w in range(words):
             rise, fall, same = column[2 * w], column[2 * w + 1], equal[w] | lost
             same = ((same & rise) + rise ^ rise) | same | fall
             gain, loss = fall | ~(same | rise), rise & same
-            right, left = gain << 1 | gained, loss << 1 | lost
+            right, left = 2 * gain + gained, 2 * loss + lost
             gained, lost = gain >> 63, loss >> 63
             rise = left | ~(same | right)
             column[2 * w], column[2 * w + 1] = rise, right & same
@@ -52,9 +68,37 @@ cdef Py_ssize_t distance(Aligner *aligner, const u8 *text, Py_ssize_t size, bint
                 history[0], history[1] = rise, same
                 history += 2
         score += <Py_ssize_t>(gain >> top & 1) - <Py_ssize_t>(loss >> top & 1)
-        if score <= best:
-            best, aligner.end = score, j + 1
-    return best
+        end = if_below(best, score, end, j + 1)
+        best = min(best, score)
+    aligner.edits, aligner.end = best, end
+
+
+cdef inline inlined unrolled(Aligner *aligner, const u8 *text, Py_ssize_t size, bint keep) noexcept nogil:
+    cdef u64 column[2 * HELD]
+    if aligner.words == 1:
+        columns(aligner, text, size, keep, 1, column)
+    elif aligner.words == 2:
+        columns(aligner, text, size, keep, 2, column)
+    elif aligner.words == 3:
+        columns(aligner, text, size, keep, 3, column)
+    elif aligner.words == 4:
+        columns(aligner, text, size, keep, 4, column)
+    elif aligner.words == HELD:
+        columns(aligner, text, size, keep, HELD, column)
+    else:
+        columns(aligner, text, size, keep, aligner.words, aligner.column)
+
+
+cdef wide align(Aligner *aligner, const u8 *text, Py_ssize_t size, bint keep) noexcept nogil:
+    if keep:
+        unrolled(aligner, text, size, True)
+    else:
+        unrolled(aligner, text, size, False)
+
+
+cdef inline Py_ssize_t distance(Aligner *aligner, const u8 *text, Py_ssize_t size) noexcept nogil:
+    align(aligner, text, size, False)
+    return aligner.edits
 
 
 cdef void trace(Aligner *aligner, const u8 *text, Py_ssize_t size, i32 *path) noexcept nogil:
@@ -62,14 +106,16 @@ cdef void trace(Aligner *aligner, const u8 *text, Py_ssize_t size, i32 *path) no
 
     One more entry gives the end. Among equal paths, gaps lie as far left as they can.
     """
-    distance(aligner, text, size, True)
-    cdef Py_ssize_t i = aligner.size - 1, j = aligner.end - 1
+    align(aligner, text, size, True)
+    cdef Py_ssize_t i = aligner.size - 1, j = aligner.end - 1, words = aligner.words
+    cdef const u8 *pattern = aligner.pattern
+    cdef const u64 *history = aligner.history
     cdef const u64 *cell
     path[i + 1] = 2 * (j + 1)
     while i >= 0:
         if j >= 0:
-            cell = aligner.history + 2 * (j * aligner.words + (i >> 6))
-            if matches(text[j], aligner.pattern[i]) or not cell[1] >> (i & 63) & 1:
+            cell = history + 2 * (j * words + (i >> 6))
+            if matches(text[j], pattern[i]) or not cell[1] >> (i & 63) & 1:
                 path[i] = 2 * j
                 i, j = i - 1, j - 1
                 continue
@@ -105,7 +151,7 @@ def distances(const u8[::1] pattern, const u8[::1] data, const i64[::1] edges):
     with nogil:
         set_pattern(&aligner, &pattern[0], pattern.shape[0])
         for i in range(found.shape[0]):
-            found[i] = distance(&aligner, &data[edges[i]], edges[i + 1] - edges[i], False)
+            found[i] = distance(&aligner, &data[edges[i]], edges[i + 1] - edges[i])
     return result
 
 

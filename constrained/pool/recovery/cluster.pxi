@@ -14,15 +14,7 @@ cdef struct Bucket:
     u32 latest
     u32 count
 
-cdef struct Index:
-    const u8 *data
-    const i64 *edges
-    Py_ssize_t n
-    int k
-    int bits
-    Bucket *buckets
-    Seed *seeds
-    u32 total
+cdef struct Scratch:  # of one thread
     u32 *keys  # of the read in hand: twice the bucket, plus the strand. They stand twice over.
     u8 *hits  # for each centre and strand
     u32 *touched
@@ -30,94 +22,145 @@ cdef struct Index:
     Aligner aligner
 
 
-cdef Py_ssize_t find_keys(Index *index, Py_ssize_t read) noexcept nogil:
-    cdef u64 forward = 0, reverse = 0, mask = (1ULL << 2 * index.k) - 1, key
-    cdef Py_ssize_t count = 0, run = 0, at
-    for at in range(index.edges[read], index.edges[read + 1]):
-        forward = (forward << 2 | index.data[at] & 3) & mask
-        reverse = reverse >> 2 | <u64>(~index.data[at] & 3) << (2 * index.k - 2)
-        run = run + 1 if index.data[at] > 3 else 0
-        if run >= index.k:
-            key = min(forward, reverse) * 0x9E3779B97F4A7C15ULL >> (64 - index.bits)
-            index.keys[count] = <u32>(2 * key + (reverse < forward))
-            count += 1
-    return count
+@cython.final
+cdef class Centres:
+    """`found` has twice the number of the read that is each read's centre, plus 1 if it is from the
+    other strand, or else -1. Every `stride`-th seed of a centre is kept. With `fragments`, a read
+    that is shorter than a centre need only lie inside it."""
 
+    cdef readonly found
+    cdef Arena arena
+    cdef const u8[::1] data
+    cdef const i64[::1] edges
+    cdef i64[::1] centres
+    cdef Py_ssize_t n, longest, count, open_, grown
+    cdef int k, stride, bits
+    cdef bint fragments
+    cdef Bucket *buckets
+    cdef Seed *seeds
+    cdef u32 *owners  # the read that each centre is
+    cdef u32 total
 
-cdef bint near(Index *index, Py_ssize_t read, u32 centre) noexcept nogil:
-    """Strangers differ in half their bases, give or take a fraction of the square root."""
-    cdef Py_ssize_t size = index.edges[read + 1] - index.edges[read], start = index.edges[centre >> 1]
-    cdef Py_ssize_t length = index.edges[(centre >> 1) + 1] - start, shared = min(length, index.n)
-    set_pattern(&index.aligner, index.data + start, length)
-    orient(index.turned, index.data + index.edges[read], size, centre & 1)
-    return distance(&index.aligner, index.turned, size, False) <= 0.5 * shared - 1.3 * sqrt(shared)
+    def __cinit__(self, data, edges, Py_ssize_t open_, int k, int stride, Py_ssize_t n, bint fragments):
+        """Only the first `open_` reads may become centres."""
+        self.data, self.edges, self.n, self.k, self.stride, self.fragments = data, edges, n, k, stride, fragments
+        self.longest = longest_of(self.data, self.edges)
+        require(4 <= k <= 24 and stride > 0 and 0 <= open_ < self.edges.shape[0] <= 1 << 30)
+        cdef Py_ssize_t most = self.edges[open_] // stride + open_ + 1
+        require(most < 1LL << 31)
+        self.bits = min(2 * k + 1, max(10, int(most).bit_length() - 2))
+        self.arena, self.open_ = Arena(), open_
+        self.buckets = <Bucket *>self.arena.take(sizeof(Bucket) << self.bits)
+        self.seeds = <Seed *>self.arena.take(sizeof(Seed) * most)
+        self.owners = <u32 *>self.arena.take(4 * open_)
+        self.centres = self.found = np.full(self.edges.shape[0] - 1, -1, np.int64)
 
+    def look(self, Py_ssize_t start, Py_ssize_t stop):
+        """Give these reads to the centres that there are. Threads may do so side by side."""
+        cdef Arena arena = Arena()
+        cdef Scratch scratch = self.scratch(arena, start, stop)
+        cdef Py_ssize_t read
+        with nogil:
+            for read in range(start, stop):
+                self.centres[read] = self.find_centre(&scratch, read, self.find_keys(&scratch, read), 0)
 
-cdef i64 find_centre(Index *index, Py_ssize_t read, Py_ssize_t count) noexcept nogil:
-    """Twice the centre's number, plus 1 if the read is from the other strand; or else -1."""
-    cdef u32 frequent = 12 + 4 * (index.total >> min(index.bits, 2 * index.k - 1)), key, seed, centre
-    cdef Py_ssize_t touched = 0, tries = 0, i, best
-    cdef i64 found = -1
-    memcpy(index.keys + count, index.keys, 4 * count)
-    for i in range(count // 3, count // 3 + AHEAD):
-        prefetch(index.buckets + (index.keys[i] >> 1))
-    for i in range(count // 3, count // 3 + count):  # the ends come last: all reads may share them
-        key = index.keys[i]
-        prefetch(index.buckets + (index.keys[i + AHEAD] >> 1))
-        prefetch(index.seeds + index.buckets[index.keys[i + AHEAD // 2] >> 1].latest)
-        seed = index.buckets[key >> 1].latest if index.buckets[key >> 1].count <= frequent else 0
-        while seed and found < 0:
-            centre, seed = index.seeds[seed].centre ^ key & 1, index.seeds[seed].earlier
-            if not index.hits[centre]:
-                index.touched[touched] = centre
-                touched += 1
-            index.hits[centre] += index.hits[centre] <= CERTAIN
-            if index.hits[centre] == CERTAIN and tries < TRIES:
-                tries += 1
-                index.hits[centre] = 255
-                found = <i64>centre if near(index, read, centre) else -1
-        if found >= 0:
-            break
-    for best in range(CERTAIN + 1, 1, -1):
+    def grow(self, Py_ssize_t start, Py_ssize_t stop, bint fixed):
+        """Each of these reads that has no centre joins one of the new ones, or becomes one. With
+        `fixed`, it does so whatever it is near."""
+        require(self.grown <= start and stop <= self.open_)
+        cdef Arena arena = Arena()
+        cdef Scratch scratch = self.scratch(arena, start, stop)
+        cdef Py_ssize_t read, count, i
+        cdef u32 old = self.total, key
+        cdef Bucket *bucket
+        self.grown = stop
+        with nogil:
+            for read in range(start, stop):
+                if self.centres[read] >= 0:
+                    continue
+                count = self.find_keys(&scratch, read)
+                self.centres[read] = -1 if fixed else self.find_centre(&scratch, read, count, old)
+                if self.centres[read] >= 0:
+                    continue
+                for i in range((count + self.stride - 1) // self.stride):
+                    prefetch(self.buckets + (scratch.keys[min(count, (i + AHEAD) * self.stride)] >> 1))
+                    key = scratch.keys[i * self.stride]
+                    bucket = self.buckets + (key >> 1)
+                    self.total += 1
+                    self.seeds[self.total] = Seed(2 * self.count + (key & 1), bucket.latest)
+                    bucket.latest, bucket.count = self.total, bucket.count + 1
+                self.centres[read], self.owners[self.count] = 2 * read, read
+                self.count += 1
+
+    cdef Scratch scratch(self, Arena arena, Py_ssize_t start, Py_ssize_t stop) except *:
+        require(0 <= start <= stop < self.edges.shape[0])
+        cdef Py_ssize_t most = self.count + stop - start
+        cdef Scratch scratch
+        scratch.keys, scratch.turned = <u32 *>arena.take(8 * (self.longest + AHEAD)), <u8 *>arena.take(self.longest)
+        scratch.hits, scratch.touched = <u8 *>arena.take(2 * most), <u32 *>arena.take(8 * most)
+        make_aligner(&scratch.aligner, arena, self.longest, 0)
+        return scratch
+
+    cdef Py_ssize_t find_keys(self, Scratch *scratch, Py_ssize_t read) noexcept nogil:
+        cdef Window window = Window(0, 0, 0, self.k)
+        cdef const u8 *data = &self.data[0]
+        cdef u32 *keys = scratch.keys
+        cdef Py_ssize_t count = 0, at
+        cdef int bits = self.bits
+        for at in range(self.edges[read], self.edges[read + 1]):
+            if slide(&window, data[at]):
+                keys[count] = <u32>(2 * hashed(&window, bits) + (window.reverse < window.forward))
+                count += 1
+        return count
+
+    cdef bint near(self, Scratch *scratch, Py_ssize_t read, u32 centre) noexcept nogil:
+        """Strangers differ in half their bases, give or take a fraction of the square root."""
+        cdef Py_ssize_t owner = self.owners[centre >> 1], length = self.edges[owner + 1] - self.edges[owner]
+        cdef Py_ssize_t size = self.edges[read + 1] - self.edges[read]
+        cdef const u8 *pattern = &self.data[self.edges[owner]]
+        cdef const u8 *text = scratch.turned
+        orient(scratch.turned, &self.data[self.edges[read]], size, centre & 1)
+        if self.fragments and size < length:
+            pattern, length, text, size = text, size, pattern, length
+        set_pattern(&scratch.aligner, pattern, length)
+        length = min(length, self.n)
+        return distance(&scratch.aligner, text, size) <= 0.5 * length - 1.3 * sqrt(length)
+
+    cdef i64 find_centre(self, Scratch *scratch, Py_ssize_t read, Py_ssize_t count, u32 old) noexcept nogil:
+        """Only the seeds that came after the `old` ones are looked at."""
+        cdef u32 frequent = 12 + 4 * (self.total >> min(self.bits, 2 * self.k - 1)), key, seed, centre
+        cdef Py_ssize_t touched = 0, tries = 0, i, best
+        cdef const Bucket *buckets = self.buckets
+        cdef const Seed *seeds = self.seeds
+        cdef u32 *keys = scratch.keys
+        cdef u8 *hits = scratch.hits
+        cdef i64 found = -1
+        memcpy(keys + count, keys, 4 * count)
+        for i in range(count // 3, count // 3 + AHEAD):
+            prefetch(buckets + (keys[i] >> 1))
+        for i in range(count // 3, count // 3 + count):  # the ends come last: all reads may share them
+            key = keys[i]
+            prefetch(buckets + (keys[i + AHEAD] >> 1))
+            prefetch(seeds + buckets[keys[i + AHEAD // 2] >> 1].latest)
+            seed = buckets[key >> 1].latest if buckets[key >> 1].count <= frequent else 0
+            while seed > old and found < 0:
+                centre, seed = seeds[seed].centre ^ key & 1, seeds[seed].earlier
+                if not hits[centre]:
+                    scratch.touched[touched] = centre
+                    touched += 1
+                hits[centre] += hits[centre] <= CERTAIN
+                if hits[centre] == CERTAIN and tries < TRIES:
+                    tries += 1
+                    hits[centre] = 255
+                    found = <i64>centre if self.near(scratch, read, centre) else -1
+            if found >= 0:
+                break
+        for best in range(CERTAIN + 1, 1, -1):
+            for i in range(touched if found < 0 else 0):
+                centre = scratch.touched[i]
+                if hits[centre] == best and found < 0 and tries < 2 * TRIES:
+                    tries += 1
+                    found = <i64>centre if self.near(scratch, read, centre) else -1
         for i in range(touched):
-            if index.hits[index.touched[i]] == best and found < 0 and tries < 2 * TRIES:
-                tries += 1
-                found = <i64>index.touched[i] if near(index, read, index.touched[i]) else -1
-    for i in range(touched):
-        index.hits[index.touched[i]] = 0
-    return found
-
-
-def assign(const u8[::1] data, const i64[::1] edges, Py_ssize_t fixed, int k, int stride, Py_ssize_t n):
-    """Return twice the number of each read's centre, plus 1 if it is from the other strand.
-
-    The first `fixed` are centres whatever they are near. Every `stride`-th seed of a centre is kept.
-    """
-    cdef Py_ssize_t longest = longest_of(data, edges), total = edges.shape[0] - 1, read, count, i
-    cdef Py_ssize_t most = data.shape[0] // max(stride, 1) + total + 1
-    require(4 <= k <= 24 and stride > 0 and most < 1LL << 31 and total < 1 << 30)
-    cdef Arena arena = Arena()
-    cdef Index index
-    index.data, index.edges, index.n, index.k, index.total = &data[0], &edges[0], n, k, 0
-    index.bits = min(2 * k + 1, max(10, int(most).bit_length() - 2))
-    index.buckets = <Bucket *>arena.take(sizeof(Bucket) << index.bits)
-    index.seeds = <Seed *>arena.take(sizeof(Seed) * most)
-    index.keys, index.turned = <u32 *>arena.take(8 * (longest + AHEAD)), <u8 *>arena.take(longest)
-    index.hits, index.touched = <u8 *>arena.take(2 * total), <u32 *>arena.take(8 * total)
-    make_aligner(&index.aligner, arena, longest, 0)
-    result = np.empty(total, np.int64)
-    cdef i64[::1] centres = result
-    cdef Bucket *bucket
-    with nogil:
-        for read in range(total):
-            count = find_keys(&index, read)
-            centres[read] = find_centre(&index, read, count) if read >= fixed else -1
-            if centres[read] >= 0:
-                continue
-            centres[read] = 2 * read
-            for i in range((count + stride - 1) // stride):
-                bucket = index.buckets + (index.keys[i * stride] >> 1)
-                index.total += 1
-                index.seeds[index.total] = Seed(2 * read + (index.keys[i * stride] & 1), bucket.latest)
-                bucket.latest, bucket.count = index.total, bucket.count + 1
-    return result
+            hits[scratch.touched[i]] = 0
+        return 2 * <i64>self.owners[found >> 1] + (found & 1) if found >= 0 else -1

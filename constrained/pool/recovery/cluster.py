@@ -1,5 +1,6 @@
 """Sorting reads by the oligo that they come from."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -7,11 +8,15 @@ import attrs
 import numpy as np
 
 from ... import limits
-from ._loops import assign
+from ...bits.arrays import Numbers
+from ...files.workers import Workers
+from ._loops import Centres
 from .errors import Sample
 from .reads import Read, joined
 
 DEPTH = 48  # reads that a cluster keeps
+JOB, STEP = 1 << 9, 1 << 12  # reads that a thread looks up, and that the centres stay the same for
+SAMPLE = 1 << 10  # reads whose clusters stand for all
 
 
 @attrs.define(eq=False)
@@ -36,32 +41,91 @@ def seed_size(bases: int, load: float) -> int:
     return max(6, math.ceil(math.log(max(2 * bases / load, 1), 4)))
 
 
+def _assigned(
+    reads: Sequence[bytes], fixed: int, open_: int, k: int, stride: int, n: int, threads: Workers
+) -> Numbers:
+    """Twice the number of each read's centre, plus 1 if it is from the other strand, or -1.
+
+    The first `fixed` are centres, and the first `open_` may be. Most reads find theirs among the
+    centres of earlier steps, which any number of threads can search with the same result.
+    """
+    data, edges = joined(reads)
+    limits.claim(passing=3 * len(data) + 12 // stride * int(edges[open_]))
+    centres = Centres(data, edges, open_, k, stride, n, fixed == open_)
+    centres.grow(0, fixed, True)
+    scale = 1 + len(reads) // (128 * STEP)  # a job's cost to start grows with the centres
+    for start in range(fixed, len(reads), scale * STEP):
+        stop = min(start + scale * STEP, len(reads))
+        if start:
+            jobs = itertools.pairwise([*range(start, stop, scale * JOB), stop])
+            for _ in threads.map(centres.look, jobs):
+                pass
+        if start < open_:
+            centres.grow(start, min(stop, open_), False)
+            centres.look(min(stop, open_), stop)
+    return centres.found
+
+
+def nearest(words: Sequence[bytes], reads: Sequence[bytes], k: int, n: int) -> Numbers:
+    """The number of the word that each read holds or lies in, or -1."""
+    found = _assigned([*words, *reads], len(words), len(words), k, 1, n, Workers(1, None))
+    return found[len(words) :] >> 1
+
+
+def depth(reads: list[Read], n: int, threads: Workers) -> float:
+    """The mean size of the clusters that have more than one read. Only some reads may found one,
+    so a large cluster is the likelier to be seen, and counts for less."""
+    step = len(reads) // SAMPLE + 1
+    reads = [read for start in range(step) for read in reads[start::step]]
+    open_ = -(-len(reads) // step)
+    k = max(8, seed_size(open_ * n, 1 / 32))
+    found = _assigned([read.bases for read in reads], 0, open_, k, 2, n, threads)
+    copies = np.array([read.copies for read in reads])
+    sizes, votes = (np.bincount(found[found >= 0] >> 1, w) for w in (None, copies[found >= 0]))
+    weights = 1 / (1 - (1 - 1 / step) ** sizes[votes > 1])
+    return float(weights @ votes[votes > 1] / max(weights.sum(), 1))
+
+
 def clustered(
-    known: Sequence[bytes], old: list[Cluster], reads: list[Read], n: int, k: int, stride: int
+    known: Sequence[bytes],
+    old: list[Cluster],
+    reads: list[Read],
+    n: int,
+    seeds: tuple[int, int],
+    threads: Workers,
 ) -> tuple[list[Cluster], list[tuple[int, int, Read]]]:
     """The clusters, largest first, and then each read of a known word, with its number and strand.
 
-    A draft is a far better centre than a read, so those of the old clusters go first. An old
-    cluster that comes out the same is kept, with the work that was done on it.
+    `seeds` are their length and their stride. A draft is a far better centre than a read, so those
+    of the old clusters go first. An old cluster that comes out the same is kept, with the work that
+    was done on it.
     """
+    if not reads:
+        return [], []
     drafts = [cluster.draft for cluster in old if len(cluster.reads) > 1]
-    usual = np.median([len(read.bases) for read in reads]) if reads else 0
-    reads = sorted(reads, key=lambda read: (-read.copies, abs(len(read.bases) - usual)))
-    centres = [*known, *drafts, *(read.bases for read in reads)]
-    limits.claim(passing=(3 + 12 // stride) * sum(map(len, centres)))
-    found = assign(*joined(centres), len(known), k, stride, n)[len(known) + len(drafts) :]
-    members: dict[int, list[tuple[Read, int]]] = {}
-    absorbed = []
-    for read, centre in zip(reads, found.tolist(), strict=True):
-        if centre >> 1 < len(known):
-            absorbed.append((centre >> 1, centre & 1, read))
-        else:
-            members.setdefault(centre >> 1, []).append((read, centre & 1))
-    before = {frozenset(cluster.reads): cluster for cluster in old}
-    clusters = []
-    for centre, group in members.items():
-        kept, strands = zip(*group[:DEPTH], strict=True)
-        votes = sum(read.copies for read, _ in group)
+    bases = np.fromiter([read.bases for read in reads], object)
+    sizes, copies = np.fromiter(map(len, bases), np.int64), np.array([r.copies for r in reads])
+    order = np.lexsort((abs(sizes - np.median(sizes)), -copies))
+    centres = [*known, *drafts, *bases[order].tolist()]
+    found = _assigned(centres, len(known), len(centres), *seeds, n, threads)[-len(reads) :]
+    grouped = np.argsort(found >> 1, kind="stable")
+    order, owners = order[grouped], found[grouped] >> 1
+    members = np.fromiter(reads, object)[order].tolist()
+    strands, first = (
+        (found[grouped] & 1).astype(np.uint8).tobytes(),
+        owners.searchsorted(len(known)),
+    )
+    absorbed = list(zip(owners[:first].tolist(), strands, members, strict=False))
+    starts = first + np.flatnonzero(np.diff(owners[first:], prepend=-1))
+    counts = np.minimum(np.diff(starts, append=len(reads)), DEPTH)
+    rows = np.stack(
+        [starts, starts + counts, owners[starts], np.add.reduceat(copies[order], starts)]
+    )
+    before, clusters = {frozenset(cluster.reads): cluster for cluster in old}, []
+    for start, stop, centre, votes in zip(
+        *rows[:, np.argsort(-counts, kind="stable")].tolist(), strict=True
+    ):
+        kept = members[start:stop]
         same = before.get(frozenset(kept)) if before else None
-        clusters.append(same or Cluster(list(kept), bytes(strands), centres[centre], votes))
-    return sorted(clusters, key=lambda cluster: -len(cluster.reads)), absorbed
+        clusters.append(same or Cluster(kept, strands[start:stop], centres[centre], votes))
+    return clusters, absorbed

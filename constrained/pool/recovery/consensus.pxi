@@ -16,6 +16,7 @@ cdef float TINY = 1e-12  # keeps a row alive through junk, and away from subnorm
 cdef double OUTLIER = 1e-5  # the chance that a read is no witness at all
 
 
+@cython.final
 cdef class Consensus:
     """Holds one cluster at a time. `rates` are the chances of each kind of error. `flanks`, if
     known, are the odds of what lies around a word."""
@@ -86,23 +87,23 @@ cdef class Consensus:
 
     cdef float edge(self, const u8 *read, Py_ssize_t size, Py_ssize_t at, int side) noexcept nogil:
         """The odds that the word starts there, or on side 1 that it stops there."""
-        cdef float total = 1e-4, odds
-        cdef Py_ssize_t strand, step, place
+        cdef float total = 1e-4
+        cdef float odds[2]
+        cdef Py_ssize_t step, place, base
         if not self.flanked:
             return 1
         if (size - at if side else at) > size - self.n // 2:
             return total
-        for strand in range(2):
-            odds = 0.5
-            for step in range(FLANK):
-                place = at + step if side else at - 1 - step
-                if not 0 <= place < size:
-                    odds *= self.flanks[side][strand][step][4]
-                    break
-                if read[place] > 3:
-                    odds *= self.flanks[side][strand][step][read[place] & 3]
-            total += odds
-        return total
+        odds[0] = odds[1] = 0.5
+        for step in range(FLANK):
+            place = at + step if side else at - 1 - step
+            base = read[place] & 3 if 0 <= place < size else 4
+            if base == 4 or read[place] > 3:
+                odds[0] *= self.flanks[side][0][step][base]
+                odds[1] *= self.flanks[side][1][step][base]
+            if base == 4:
+                break
+        return total + odds[0] + odds[1]
 
     cdef const u8 *follow(self, Py_ssize_t read) noexcept nogil:
         trace(&self.aligner, self.reads + read * self.stride, self.lengths[read], self.path)
@@ -204,7 +205,8 @@ cdef class Consensus:
         """Make the best edits that lie far enough apart to be independent. False if none gains."""
         cdef Py_ssize_t size = self.size, length = size, edits = EDITS * (size + 1), i, best
         cdef double pull = 7 if self.flanked else 1  # the odds for a length one nearer to n
-        cdef double most, bonus[EDITS]
+        cdef double most
+        cdef double bonus[EDITS]
         cdef i32 *chosen = self.lows
         cdef bint changed = False
         for i in range(size + 1):
@@ -240,16 +242,22 @@ cdef class Consensus:
                 length += 1
         return length
 
-    def refine(self, list drafts, int votes, int rounds):
-        """Return each cluster's draft after at most that many votes, and rounds by likelihood."""
-        cdef Py_ssize_t group, size, turn
-        cdef const u8 *draft
-        require(len(drafts) == self.groups.shape[0] - 1)
-        result = []
-        for group in range(len(drafts)):
-            draft, size = <bytes?>drafts[group], len(drafts[group])
-            with nogil:
-                self.load(group, draft, size, rounds > 0)
+    def refine(self, const u8[::1] drafts, const i64[::1] edges, int votes, int rounds):
+        """Return each cluster's draft after at most that many votes, and rounds by likelihood.
+
+        They come as data and edges, and then each place in those data where a word may start.
+        """
+        longest_of(drafts, edges)
+        cdef Py_ssize_t count = self.groups.shape[0] - 1, found = 0, group, turn, at, starts
+        require(edges.shape[0] == count + 1)
+        all_data, all_edges = np.empty(count * self.room, np.uint8), np.zeros(count + 1, np.int64)
+        all_places = np.empty(count * self.room, np.int64)
+        cdef u8[::1] data = all_data
+        cdef i64[::1] stops = all_edges, places = all_places
+        cdef double most
+        with nogil:
+            for group in range(count):
+                self.load(group, &drafts[edges[group]], edges[group + 1] - edges[group], rounds > 0)
                 for turn in range(votes if self.count > 2 and self.size else 0):
                     if not self.vote():
                         break
@@ -259,18 +267,16 @@ cdef class Consensus:
                     self.weigh()
                     if not self.improve(3 + turn):
                         break
-            result.append(self.draft[: self.size])
-        return result
-
-    def places(self, bytes draft not None):
-        """Return the starts at which the flanks of a draft allow a word, and the chance of each."""
-        cdef Py_ssize_t size = len(draft), at
-        odds = [
-            self.edge(draft, size, at, 0) * self.edge(draft, size, at + self.n, 1)
-            for at in range(size - self.n + 1)
-        ]
-        least = max(odds, default=0) / 50
-        return [at for at in range(len(odds)) if odds[at] >= least]
+                memcpy(&data[stops[group]], self.draft, self.size)
+                stops[group + 1], starts, most = stops[group] + self.size, self.size - self.n + 1, 0
+                for at in range(starts):  # after likelihood, a draft has lost any flanks that are known
+                    self.gains[at] = 1 if rounds else self.edge(self.draft, self.size, at, 0)
+                    self.gains[at] *= 1 if rounds else self.edge(self.draft, self.size, at + self.n, 1)
+                    most = max(most, self.gains[at])
+                for at in range(starts):
+                    places[found] = stops[group] + at
+                    found += self.gains[at] >= most / 50
+        return all_data[: stops[count]].tobytes(), all_edges, all_places[:found].copy()
 
 
 cdef inline int growth(int edit) noexcept nogil:

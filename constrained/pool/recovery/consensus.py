@@ -1,21 +1,24 @@
 """The work on a batch of clusters: their drafts, and guesses near those. A worker may do it."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...bits.arrays import Numbers
+from ...bits.arrays import Numbers, Packed
 from ..inner import Inner
 from ..tube import GUESSED, OLD, Claims, labels
-from ._loops import Consensus, guesses
+from ._loops import Consensus, guesses, windows
 from .cluster import Cluster
 from .errors import Channel
+from .locate import decoded
 from .reads import edges_of, joined
 
 VOTES, ROUNDS = 4, 10  # at most, for one draft
 MOST_GUESSES = 1 << 17  # for one cluster in one round
+DEAD_ENDS = 256  # that take as long as a guess
 
 
 class Batch(NamedTuple):
@@ -37,13 +40,24 @@ def batches(clusters: Sequence[Cluster], size: int) -> Iterator[Batch]:
         yield Batch(data, edges, b"".join(strands), edges_of(strands), [c.draft for c in some])
 
 
-def refined(batch: Batch, n: int, model: Channel, likely: bool) -> list[tuple[bytes, list[int]]]:
-    """Each cluster's draft, by votes or else by likelihood too, and where a word may start."""
-    consensus = batch.consensus(n, model)
-    drafts = consensus.refine(batch.drafts, *((VOTES, ROUNDS) if likely else (2, 0)))
-    if likely:  # such a draft has lost its flanks, if they are known
-        consensus = batch.consensus(n, model._replace(flanks=None))
-    return [(draft, consensus.places(draft)) for draft in drafts]
+class Refined(NamedTuple):
+    """Drafts, and the codewords in them: each one's draft, its placement there, and its message."""
+
+    drafts: list[bytes]
+    owners: Numbers
+    placements: Numbers
+    messages: Packed
+
+
+def refined(batch: Batch, inner: Inner, model: Channel, likely: bool) -> Refined:
+    """Each cluster's draft, by votes or else by likelihood too."""
+    effort = (VOTES, ROUNDS) if likely else (2, 0)
+    data, edges, starts = batch.consensus(inner.n, model).refine(*joined(batch.drafts), *effort)
+    places = (2 * starts[:, None] + np.arange(2)).ravel()
+    good, messages = decoded(inner, windows(data, places, inner.n)[0])
+    owners = edges.searchsorted(places[good] // 2, "right") - 1
+    drafts = [data[start:stop] for start, stop in itertools.pairwise(edges.tolist())]
+    return Refined(drafts, owners, places[good] - 2 * edges[owners], messages)
 
 
 def guessed(
@@ -57,9 +71,10 @@ def guessed(
     """The guesses that have a pool's colour, or with no colour those that are a manifest's.
 
     Return the cluster of each, its claim with the log of its chance, and how many were made.
+    With no colour little can come of a long search, so its dead ends count too.
     """
     cap = min(MOST_GUESSES, 2 * math.ceil(math.exp(costs[1])))
-    rows, chances, counts = guesses(
+    rows, chances, counts, visits = guesses(
         batch.consensus(inner.n, model), batch.drafts, *costs, heat, cap
     )
     kept = np.flatnonzero(inner.decode(rows))
@@ -72,4 +87,4 @@ def guessed(
     owners = np.cumsum(counts, dtype=np.int64).searchsorted(kept // 2, "right")
     odds, stages = chances[kept // 2].astype(np.float64), np.full(len(kept), GUESSED, np.int64)
     claims = Claims(rows[kept], colours, marked, odds, np.zeros_like(stages), stages)
-    return owners, claims, len(chances)
+    return owners, claims, len(chances) + (visits // DEAD_ENDS if colour is None else 0)

@@ -48,6 +48,15 @@ class Errors:
         """Substitutions, deletions and insertions for each base of the noisy samples."""
         return self._learn()[2]
 
+    def rough(self) -> float | None:
+        """The errors for each base of the reads that lay beside their drafts, if any did."""
+        if not self._rough:
+            return None
+        counts, chances = aligned(self._rough)[3][1:]
+        return float(
+            sum(counts[k].sum() for k in (WRONG, DELETED, INSERTED)) / chances[DELETED].sum()
+        )
+
     def _learn(self) -> tuple[int, Channel, NDArray[np.float64]]:
         size = len(self.noisy) + len(self.exact)
         if self._learned and self._learned[0] == size:

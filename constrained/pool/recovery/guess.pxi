@@ -141,9 +141,9 @@ def guesses(Consensus cluster not None, list drafts, double least, double most, 
     """Return the words whose cost is above `least` and at most `most`, up to `cap` for a cluster.
 
     Each comes packed, on one strand and then on the other. Also return the logarithm of each one's
-    chance, and how many each cluster has. Costs are divided by `heat`.
+    chance, how many each cluster has, and the sets that were looked at. Costs are divided by `heat`.
     """
-    cdef Py_ssize_t group, size, before
+    cdef Py_ssize_t group, size, before, visits = 0
     require(len(drafts) == cluster.groups.shape[0] - 1 and heat > 0 and cap > 0)
     all_rows = np.empty((2 * cap * len(drafts), (cluster.n + 3) // 4), np.uint8)
     all_chances, counts = np.empty(cap * len(drafts), np.float32), []
@@ -165,5 +165,6 @@ def guesses(Consensus cluster not None, list drafts, double least, double most, 
                 list_edits(cluster, &search, heat)
                 search.stop, search.visits = search.done + cap, 200 * cap
                 extend(cluster, &search, 0, search.whole, cluster.n - cluster.size, 0)
+                visits += 200 * cap - search.visits
         counts.append(search.done - before)
-    return all_rows[: 2 * search.done], all_chances[: search.done], counts
+    return all_rows[: 2 * search.done], all_chances[: search.done], counts, visits

@@ -2,49 +2,57 @@
 
 import collections
 import itertools
+import operator
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...bits.arrays import Numbers
 from ...sequences.reader import Record
+from ..choice import real
+from .cluster import Cluster
+from .cut import Cut, Joints, by_copies, roomy
 from .locate import Locator
 from .pair import Mates, Pair
 from .reads import Read, coded, edges_of, joined
 
-LONGEST = 10_000  # bases of a read that may join a cluster
+LONGEST = 10_000  # bases beside the word, in a read that may join a cluster
 FIRST = 1 << 13  # reads that are kept whatever their primers, to name those in an error
 
 
-def longest(n: int) -> int:
-    return min(LONGEST, 2 * n + 200)
-
-
 class Intake:
-    """Of the reads, `kept` may have the primers, `exact` were so, and `paired` were merged."""
+    """Of the reads, `kept` may have the primers, `exact` were so, and `paired` were merged. One
+    that holds several oligos counts for each, and `extra` is how many that adds."""
 
     def __init__(self, locator: Locator, n: int) -> None:
-        self._locator, self._n, self.mates = locator, n, Mates(n)
+        self._locator, self._n, self.mates = locator, n, Mates(n, self._oligos_in)
+        self._longest, self._joints = n + min(LONGEST, n + 200), Joints(n, locator.flanks)
         self.backlog: dict[str | bytes, Read] = {}
+        self.uncut: list[Read] = []  # stretches that have room for several oligos
+        self.long: list[Read] = []  # the reads that were cut, in case that split an exact oligo
         self.first: list[bytes] = []
-        self.exact = self.kept = self.paired = self._noisy_pairs = 0
+        self.exact = self.kept = self.paired = self.extra = self._noisy_pairs = 0
 
     @property
     def noisy(self) -> float:
         """The share of the reads that have errors. A lone mate does not tell."""
-        noisy = self._noisy_pairs if self.paired else self.kept - self.exact
+        noisy = self._noisy_pairs if self.paired else max(0, self.kept - self.exact)
         return noisy / max(noisy + self.exact, 1)
+
+    def _oligos_in(self, reads: list[bytes]) -> int:
+        return sum(pool.oligos for pool in real(self._locator.aside(reads)))
 
     def covers(self, read: Read) -> bool:
         """Whether a read is likely to span its oligo, so that its errors can be counted."""
         return read.merged or not self.paired
 
     def usable(self) -> list[Read]:
-        least, most = 0.6 * self._n, longest(self._n)
+        least, most = 0.6 * self._n, self._longest
         reads = self.backlog.values()
         return [r for r in reads if r.copies and not r.hit and least < len(r.bases) < most]
 
     def add(self, records: Sequence[Record]) -> None:
-        counts = collections.Counter([record[2] for record in records])
+        counts = collections.Counter(map(operator.itemgetter(2), records))
         sequences = list(counts)
         data, edges = coded("".join(sequences)), edges_of(sequences)
         copies = np.fromiter(counts.values(), np.int64, len(counts))
@@ -55,49 +63,102 @@ class Intake:
         if len(left) or len(wanted) < len(copies):
             long = (sequence for sequence in sequences if len(sequence) >= self._n)
             self.first += map(coded, itertools.islice(long, FIRST - len(self.first)))
-        roomy = wanted[np.diff(edges)[wanted] >= 2 * self._n]
-        for k in np.setdiff1d(roomy, left).tolist() if len(roomy) else ():
-            self.backlog.setdefault(sequences[k], Read(data[edges[k] : edges[k + 1]], 1, hit=True))
-        open_ = {sequences[k] for k in left.tolist()}
-        pairs: list[Pair] = []
-        for _, title, sequence, quality, _ in records if open_ else ():
-            if sequence in open_:
-                if first := self.mates.mate(title, sequence, quality):
-                    pairs.append((first, (sequence, quality)))
-                self._keep(sequence, quality, 1)
-        repeats = self.mates.repeats()
-        self._add_pairs([*pairs, *repeats], [1] * len(pairs) + [*repeats.values()])
+        long_ones = wanted[np.diff(edges)[wanted] >= roomy(self._n)]
+        fresh = {k: sequences[k] for k in long_ones.tolist() if sequences[k] not in self.backlog}
+        for k in np.setdiff1d(long_ones, left).tolist() if fresh else ():
+            if edges[k + 1] - edges[k] >= 2 * self._n:
+                read = Read(data[edges[k] : edges[k + 1]], 1, hit=True)
+                self.backlog.setdefault(sequences[k], read)
+        if len(left) < len(sequences):
+            open_ = {sequences[k] for k in left.tolist()}
+            records = [record for record in records if record[2] in open_] if open_ else []
+        self._add_open(records)
+        if long_reads := [key for key in fresh.values() if key in self.backlog]:
+            self._cut(long_reads)
 
-    def _keep(self, sequence: str | bytes, quality: str, copies: int) -> None:
-        if read := self.backlog.get(sequence):
-            read.copies += copies
-        elif isinstance(sequence, bytes):
-            self.backlog[sequence] = Read(sequence, copies, merged=True)
-        elif len(sequence) >= 0.6 * self._n:
-            self.backlog[sequence] = Read(coded(sequence, quality), copies)
+    def _add_open(self, records: Sequence[Record]) -> None:
+        backlog, least = self.backlog, 0.6 * self._n
+        records, pasted = self.mates.unpasted(records)
+        for _, _, sequence, quality, _ in records:
+            if read := backlog.get(sequence):
+                read.copies += 1
+            elif len(sequence) >= least:
+                backlog[sequence] = Read(coded(sequence, quality), 1)
+        self._add_pairs(pasted, [1] * len(pasted), records=1)
+        pairs, repeats = self.mates.paired(records), self.mates.repeats()
+        self._add_pairs([*pairs, *repeats], [1] * len(pairs) + [*repeats.values()], records=2)
 
-    def _add_pairs(self, pairs: list[Pair], copies: list[int]) -> None:
+    def _add_pairs(self, pairs: list[Pair], copies: list[int], records: int) -> None:
+        """Each pair came as that many `records`."""
         merged, replaced = [], []
         for pair, count, (read, instead) in zip(
             pairs, copies, self.mates.merged(pairs), strict=True
         ):
             if read:
                 merged.append(read)
-                replaced.append(2 * count if instead else 0)
+                replaced.append(records * count if instead or records == 1 else 0)
                 for sequence, _ in pair if instead else ():
                     if mate := self.backlog.get(sequence):
                         mate.copies -= 1
                         if mate.copies <= 0:
                             del self.backlog[sequence]
-        if not merged:
-            return
-        data, edges = joined(merged)
-        mates, wanted = np.array(replaced, np.int64), self._locator.wanted(data, edges)
-        left = self._locator.exact(data, edges, np.maximum(mates, 1), np.flatnonzero(wanted))
-        self.first += merged[: FIRST - len(self.first)]
-        self.kept -= int(mates[~wanted].sum())
-        self.paired += int(mates.sum())
-        self.exact += int(mates[wanted].sum() - mates[left].sum())
-        self._noisy_pairs += int(mates[left].sum())
-        for k in left.tolist():
-            self._keep(merged[k], "", replaced[k] or 1)
+        if merged:
+            mates = np.array(replaced, np.int64)
+            self.paired += int(mates.sum())
+            self._noisy_pairs += int(mates[self._add_made(merged, mates)].sum())
+
+    def _add_made(self, reads: list[bytes], copies: Numbers) -> Numbers:
+        """Take reads that stand for that many of those kept. Return which are not exact."""
+        data, edges = joined(reads)
+        wanted = self._locator.wanted(data, edges)
+        left = self._locator.exact(data, edges, np.maximum(copies, 1), np.flatnonzero(wanted))
+        self.first += reads[: FIRST - len(self.first)]
+        self.kept -= int(copies[~wanted].sum())
+        self.exact += int(copies[wanted].sum() - copies[left].sum())
+        for k, count in zip(left.tolist(), np.maximum(copies[left], 1).tolist(), strict=True):
+            self.backlog.setdefault(reads[k], Read(reads[k], 0, merged=True)).copies += count
+        return left
+
+    def _cut(self, keys: list[str]) -> None:
+        """A read that can join a cluster as it is stays whole, unless it gives several pieces."""
+        reads, cuts = [], []
+        for key, (pieces, rest) in zip(
+            keys, self._joints.cut([self.backlog[key].bases for key in keys]), strict=True
+        ):
+            read = self.backlog[key]
+            if len(pieces) > 1 or len(read.bases) >= self._longest:
+                self.long.append(self.backlog.pop(key))
+                self.exact -= read.hit
+                reads.append(read)
+                cuts.append((pieces, rest))
+            elif not pieces:
+                self.uncut.append(Read(read.bases, read.copies, merged=False))
+        self._add_cuts(reads, cuts)
+
+    def _add_cuts(self, reads: list[Read], cuts: list[Cut]) -> None:
+        made, copies = [], []
+        for read, (pieces, rest) in zip(reads, cuts, strict=True):
+            made += pieces
+            copies += [read.copies] * len(pieces)
+            self.uncut += [Read(stretch, read.copies, merged=True) for stretch in rest]
+            room = len(pieces) + sum(len(stretch) // self._n for stretch in rest)
+            more = (room - (len(read.bases) // self._n if read.merged else 1)) * read.copies
+            self.kept, self.extra = self.kept + more, self.extra + more
+        if made:
+            self._add_made(made, np.array(copies, np.int64))
+
+    def tiles(self) -> list[Cluster]:
+        """Cut the stretches that show no primers, and return the tiles of those that run on."""
+        stretches, self.uncut = self.uncut, []
+        reads, cuts, tiles = [], [], []
+        found = by_copies([read.bases for read in stretches], self._n) if stretches else ()
+        for read, (cut, own) in zip(stretches, found, strict=True):
+            tiles += own
+            if read.merged or len(cut[0]) > 1:
+                reads.append(read)
+                cuts.append(cut)
+        whole = {read.bases for read in reads if not read.merged}
+        for key in [k for k, r in self.backlog.items() if r.bases in whole] if whole else ():
+            self.long.append(self.backlog.pop(key))
+        self._add_cuts(reads, cuts)
+        return tiles

@@ -15,7 +15,7 @@ from ...bits.arrays import Flags, Numbers, Packed, Symbols
 from ...files.workers import Workers
 from ..inner import Inner
 from ..primers import REACH, flanks
-from ..tube import EXACT, SURE, Claims, Tube
+from ..tube import EXACT, SURE, Claims, Pool, Tube
 from ._loops import distances, windows
 from .errors import Errors, Sample, aligned
 from .reads import coded, joined, turned
@@ -25,6 +25,7 @@ JOB = 1 << 20  # bases of windows that a worker decodes
 ROUND = 1 << 24  # and that are judged together
 INNER = 40  # bases of a primer by which a single read is judged
 PRIMED = 256
+SCOUTS = 512  # reads that get every placement
 WITNESSES = 5  # reads of a cluster that tell whether it has the primers
 WORTH = 1 / 32  # the share of reads that a placement must serve
 
@@ -43,31 +44,39 @@ class Locator:
         self._tube, self._errors, self._workers, self._n = tube, errors, workers, tube.inner.n
         self._usual = list(dict.fromkeys([2 * offsets[0], 2 * offsets[1] + 1, 0, 1]))
         left, right = map(coded, flanks(primers))
-        self._flanks = left[-INNER:], right[:INNER]
+        self.flanks = left[-INNER:], right[:INNER]
         self.choosing = any(primers)
         self.primed: list[bytes] = []  # some reads that hold a primer, and room for a word
         self.all_primed = 0
 
     def wanted(self, data: bytes, edges: Numbers) -> Flags:
         """Which reads may have the primers: they hold something like one, or are too short to."""
-        sizes = [len(flank) for flank in self._flanks if flank]
+        sizes = [len(flank) for flank in self.flanks if flank]
         if not sizes:
             return np.ones(len(edges) - 1, np.bool_)
-        nearest = np.min([_share(flank, data, edges) for flank in self._flanks if flank], axis=0)
+        nearest = np.min([_share(flank, data, edges) for flank in self.flanks if flank], axis=0)
         unknown = np.diff(np.flatnonzero(np.frombuffer(data, np.uint8) < 4).searchsorted(edges))
         long = np.diff(edges) >= self._n + min(sizes)
         primed = np.flatnonzero(long & (nearest <= 0.05))
         for k in primed[: PRIMED - len(self.primed)].tolist():
             read = data[edges[k] : edges[k + 1]]
-            if len(sizes) < 2 or _share(b"".join(self._flanks), *joined([read])) > 0.2:  # no dimer
+            if len(sizes) < 2 or _share(b"".join(self.flanks), *joined([read])) > 0.2:  # no dimer
                 self.primed.append(read)
         self.all_primed += len(primed)
         return np.asarray(~long | (nearest - unknown / min(sizes) <= 0.25))
 
+    def aside(self, reads: list[bytes]) -> list[Pool]:
+        """The pools that these reads alone show exactly, whatever their primers."""
+        tube, every = Tube(self._tube.inner), np.arange(len(reads), dtype=np.int64)
+        locator = Locator(tube, Errors(), self._workers, ("", ""), (0, 0))
+        locator.exact(*joined(reads), np.ones_like(every), every)
+        return tube.pools()
+
     def exact(self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers) -> Numbers:
         """Find most of these reads that are exact, and return the others.
 
-        A read gets every placement, even after one has passed, since that may be by chance.
+        A read gets every placement that serves any of the first reads, even after one has passed,
+        since that may be by chance.
         """
         choices = 2 * (np.diff(edges) - self._n + 1)
         done, searched = np.zeros((2, len(copies)), np.bool_)
@@ -75,8 +84,7 @@ class Locator:
         order = reads[mix(reads.astype(np.uint64)).argsort()]  # any stretch is a fair sample
         order = order[(choices[order] > 0) & (choices[order] <= SAMPLE)]
         while True:
-            some = reads[~searched[reads]]
-            hits, placements = self._try(data, edges, copies, some, np.array(usual, np.int64))
+            hits, placements = self._sift(data, edges, copies, reads[~searched[reads]], usual)
             done[hits] = True
             counts = np.bincount(placements)
             self._usual += np.flatnonzero(counts > WORTH * done.sum()).tolist()
@@ -90,6 +98,24 @@ class Locator:
             if not (plenty or usual):
                 return reads[~done[reads]]
             tried.update(usual)
+
+    def _sift(
+        self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers, usual: list[int]
+    ) -> tuple[Numbers, Numbers]:
+        """As `_try`, but a placement that serves no scout is left to the reads that fail."""
+        placements = np.array(usual, np.int64)
+        if len(reads) < 8 * SCOUTS:
+            return self._try(data, edges, copies, reads, placements)
+        scouts = reads[mix(reads.astype(np.uint64)).argpartition(SCOUTS)[:SCOUTS]]
+        first = self._try(data, edges, copies, scouts, placements)
+        serving = np.isin(placements, first[1]) | (2 * len(first[0]) < SCOUTS)
+        reads = reads[~np.isin(reads, first[0])]  # a scout may have come before its pool was known
+        second = self._try(data, edges, copies, reads, placements[serving])
+        third = self._try(
+            data, edges, copies, reads[~np.isin(reads, second[0])], placements[~serving]
+        )
+        hits, found = map(np.concatenate, zip(first, second, third, strict=True))
+        return hits, found
 
     def _try(
         self, data: bytes, edges: Numbers, copies: Numbers, reads: Numbers, usual: Numbers
@@ -125,7 +151,9 @@ class Locator:
         """Claim the oligo at each read's placement, and tell where that is sure."""
         if not len(reads):
             return np.zeros(0, np.bool_)
-        rows, claims = self.found(data, edges, reads, placements)
+        rows, messages = self._messages(data, 2 * edges[reads] + placements)
+        good, claims = self._tube.judge(messages)
+        rows = rows[good]
         if self.choosing:
             around = self._around(data, edges, reads[rows], placements[rows], reach=INNER + 2)
             ours = self._fitting(around)
@@ -149,14 +177,6 @@ class Locator:
                 self._errors.exact.append((turned(word) if strand else word, read, strand))
         return sure
 
-    def found(
-        self, data: bytes, edges: Numbers, reads: Numbers, placements: Numbers
-    ) -> tuple[Numbers, Claims]:
-        """Which of these placements hold an oligo, and its claim."""
-        rows, messages = self._messages(data, 2 * edges[reads] + placements)
-        good, claims = self._tube.judge(messages)
-        return rows[good], claims
-
     def claim(self, claims: Claims, owners: Numbers, votes: Numbers, stages: Numbers) -> Flags:
         """Enter claims, with the votes and the stage of their owners, and tell which are sure."""
         sure = claims.odds >= SURE
@@ -176,8 +196,8 @@ class Locator:
 
     def flanked(self, colour: int, samples: list[Sample]) -> None:
         """Learn a pool's primers from noisy reads of its words."""
-        if (seen := self._tube.flanks[colour]).full:
-            return
+        seen = self._tube.flanks[colour]
+        seen.offered += len(samples)
         strands = np.array([strand for _, _, strand in samples], np.int64)
         if len(rows := seen.wanted(strands)):
             around = self._beside([samples[row] for row in rows])
@@ -226,8 +246,8 @@ class Locator:
 
     def _fitting(self, around: Symbols) -> Flags:
         """Which words do not plainly lie between other primers, in either order."""
-        return self._like(around, self._flanks) | self._like(
-            around, [turned(flank) for flank in self._flanks[::-1]]
+        return self._like(around, self.flanks) | self._like(
+            around, [turned(flank) for flank in self.flanks[::-1]]
         )
 
     def _like(self, around: Symbols, sides: Sequence[bytes]) -> Flags:

@@ -1,5 +1,9 @@
 # Mates lie side by side in `data`. Their span is the length of the molecule that they come from.
 
+cdef enum:
+    SPACER = 24  # bases that may lie between mates in one record
+
+
 def overlaps(const u8[::1] data, const i64[::1] edges):
     """Return, for each pair and each span, the log odds that the mates agree there."""
     cdef Py_ssize_t longest = longest_of(data, edges), pair, span, size, other, start, stop, i
@@ -46,3 +50,46 @@ def merge(const u8[::1] first, const u8[::1] second, Py_ssize_t span):
         else:
             merged[i] = combine(right, left)
     return bytes(result)
+
+
+cdef inline bint central(Py_ssize_t at, Py_ssize_t size) noexcept nogil:
+    return size < 4 * at < 3 * size
+
+
+def folds(const u8[::1] data, const i64[::1] edges):
+    """Find, in each read that may be two mates end to end, the best overlap of the two.
+
+    Return a row for each: the log odds, where the first mate stops and the second starts, and their
+    span. A second mate that is turned round repeats the end of the first, a few bases later at most.
+    One that is not ends with the other strand of that. Primers can do either, but only near an end.
+    """
+    longest_of(data, edges)
+    result = np.zeros((edges.shape[0] - 1, 4), np.int64)
+    cdef i64[:, ::1] rows = result
+    cdef Py_ssize_t read, size, at, shift, i, score, most, start, stop
+    cdef const u8 *bases
+    with nogil:
+        for read in range(rows.shape[0]):
+            bases, size = &data[edges[read]], edges[read + 1] - edges[read]
+            for at in range(size):
+                score = 0
+                for i in range((size - at) // 2):
+                    score += 3 if (bases[at + i] ^ bases[size - 1 - i]) & 3 == 3 else -4
+                    if score < -16:
+                        break
+                    if score > rows[read, 0] and central(at + i, size):
+                        rows[read, 0], rows[read, 3] = score, size - i - 1
+                        rows[read, 1] = rows[read, 2] = at + i + 1
+            for shift in range(8, size // 2 + SPACER):
+                score = most = start = stop = at = 0
+                for i in range(size - shift):
+                    score += 3 if matches(bases[i], bases[i + shift]) else -4
+                    if score <= 0:
+                        score, at = 0, i + 1
+                    elif score > most and central(i, size):
+                        most, start, stop = score, at, i + 1
+                if most > rows[read, 0] and -8 <= start + shift - stop <= SPACER:
+                    rows[read, 0], rows[read, 3] = most, size - shift
+                    rows[read, 1], rows[read, 2] = min(stop, start + shift), max(stop, start + shift)
+            rows[read, 0] = 2 * rows[read, 0] // 5
+    return result

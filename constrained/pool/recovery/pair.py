@@ -1,42 +1,71 @@
 """Mates become one read.
 
 The oligos of a pool have one length, so mates overlap alike. That settles the pairs whose overlap
-is too short or too noisy to speak for itself, and those that just meet.
+is too short or too noisy to speak for itself, and those that just meet. A sequencer's mates face
+each other. Tools turn one round, or paste the two together, and the overlap shows that too.
+Where it is too short to, each way is tried on a sample, and the one that gives oligos is kept.
 """
 
 import collections
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._loops import merge, overlaps
-from .reads import coded, joined
+from ...bits.arrays import Numbers
+from ...sequences.reader import Record
+from ._loops import folds, merge, overlaps
+from .reads import coded, joined, turned
 
 DEPTH = 16  # mates that may wait for each oligo and strand
 MOST_WAITING = 1 << 22
 EVIDENT = 12  # log odds from which an overlap is believed
 USUAL = 10  # those that the usual span starts with
 BATCH = 1 << 11
-_MATE = re.compile(r"(?:[/_.:-][Rr]|[/_])[12]$|(?<=\.[0-9])\.[12]$|(?<=[0-9]{2})\.[12]$")
+SAMPLE = 48  # pairs or reads that show how the mates of a batch lie
+TRIAL, TRIALS = 256, 3  # pairs that are tried each way, and how often
+LONGEST = 1500  # bases of two mates in one record
+TURNS = (False, False), (False, True), (True, False), (True, True)  # that make mates face
+_MARK = r"(?:(?:read|mate|r)?[1-4]|[fr]|fw|fwd|for|forward|rv|rev|reverse|left|right)"
+_UMI = r"(?:[:_+#-](?:umi[:_]?)?[acgtn]{3,}(?:[_+-][acgtn]+)*)?"
+_MATE = re.compile(  # all but the mark of the mate, and a UMI that follows it
+    rf"([sed]rr\d+\.\d+)(?:[./]{_MARK})?{_UMI}"  # an archive's run and spot
+    rf"|(.*)/{_MARK}{_UMI}([^\w/][^/]*|_[^/]*)?"
+    rf"|(.*?\d.*)(?:[._|-]|:(?=r)){_MARK}{_UMI}(\W.*|_.*)?"
+    rf"|(.*)[._:-](?:r[1-4]|(?<=_)[12]){_UMI}",
+    re.IGNORECASE,
+)
+_SPACER = re.compile("N{4,}", re.IGNORECASE)
 Mate = tuple[str, str]  # a sequence and its quality
 Pair = tuple[Mate, Mate]
+
+
+def stem(name: str) -> str:
+    """What the names of two mates share."""
+    match = _MATE.fullmatch(name) if len(name) < 300 else None
+    return "".join(match.groups("")) if match else name
 
 
 class Mates:
     """Reads wait here under their names. A whole file may come before any of its mates, so only
     a few reads wait for each oligo. The rest still count, as repeats of a pair that is like them.
+    `oligos_in` counts those that some reads hold exactly.
     """
 
-    def __init__(self, n: int) -> None:
-        self._n = n
+    def __init__(self, n: int, oligos_in: Callable[[list[bytes]], int]) -> None:
+        self._n, self._oligos_in = n, oligos_in
+        self._turns: int | None = None  # which of the TURNS a trial has proved
+        self._halving = False  # whether one has proved that each record is two mates
+        self._trials = collections.Counter[str]()
         self._waiting: dict[str, Mate] = {}
         self._alike = collections.Counter[str]()
         self._twins: dict[str, Pair] = {}
         self._repeats = collections.Counter[Pair]()
         self._scores = np.zeros(0)  # for each span: the sum over all pairs
         self.pairs = self._evident = 0  # those seen, and those that overlap at the usual span
+        self.copies = 0  # pairs that are one read twice
 
     @property
     def overlap(self) -> bool:
@@ -48,24 +77,97 @@ class Mates:
         """Whether more mates may be to come than have come."""
         return len(self._waiting) > self.pairs
 
-    def mate(self, title: str, sequence: str, quality: str) -> Mate | None:
-        """The earlier read of that name. If there is none, this one waits."""
-        words = title[1:].split(maxsplit=1)
-        if not words or not 30 <= len(sequence) < self._n + 40:
-            return None
-        name = _MATE.sub("", words[0])
+    @property
+    def met(self) -> bool:
+        """Whether a fair share of the reads have had another of their name."""
+        return 4 * (self.pairs + self.copies) > len(self._waiting)
+
+    def paired(self, records: Sequence[Record]) -> list[Pair]:
+        """Each read with the earlier one of its name. If there is none, it waits."""
+        pairs, longest = [], self._n + 40
+        for _, title, sequence, quality, _ in records:
+            if title and 30 <= len(sequence) < longest and (words := title[1:].split(None, 1)):
+                first = self._mate(stem(words[0]), sequence, quality)
+                if first and first[0] == sequence:
+                    self.copies += 1
+                elif first:
+                    pairs.append((first, (sequence, quality)))
+        return pairs
+
+    def _mate(self, name: str, sequence: str, quality: str) -> Mate | None:
         key = _key(sequence)
         if first := self._waiting.pop(name, None):
-            if self._alike[_key(first[0])] >= DEPTH:
+            if self._alike[_key(first[0])] >= DEPTH and first[0] != sequence:
                 for each in key, _key(first[0]):
                     self._twins.setdefault(each, (first, (sequence, quality)))
             self._forget(first)
-        elif self._alike[key] < DEPTH and len(self._waiting) < MOST_WAITING:
-            self._waiting[name] = sequence, quality
-            self._alike[key] += 1
+        elif (alike := self._alike.get(key, 0)) < DEPTH and len(self._waiting) < MOST_WAITING:
+            self._waiting[name], self._alike[key] = (sequence, quality), alike + 1
         elif key in self._twins:
             self._repeats[self._twins[key]] += 1
         return first
+
+    def unpasted(self, records: Sequence[Record]) -> tuple[Sequence[Record], list[Pair]]:
+        """The records that are one read, and the pairs that the others are. A noisy read may
+        overlap itself by chance, but the pairs of a run agree on their span."""
+        if self._halving:
+            return [], [*map(_halves, records)]
+        sample = records[:: len(records) // SAMPLE + 1]
+        found = self._folds(sample)
+        spans = found[found[:, 0] >= EVIDENT + 4, 3]
+        span = int(np.median(spans)) if len(spans) else 0
+        if span < self._n or (abs(spans - span) <= 2).sum() < max(2, len(sample) / 5):
+            self._halving = self._are_halves(records[:: len(records) // TRIAL + 1])
+            return self.unpasted(records) if self._halving else (records, [])
+        whole, pairs = [], []
+        for record, (odds, stop, start, own) in zip(
+            records, self._folds(records).tolist(), strict=True
+        ):
+            _, _, sequence, quality, _ = record
+            if odds < EVIDENT or abs(own - span) > 24:
+                whole.append(record)
+                continue
+            if start - stop <= 3:  # the ends of an overlap are known only roughly
+                half = len(sequence) // 2
+                stop = start = half if abs(stop - half) <= 8 else stop + np.clip(own - span, -4, 4)
+            pairs.append(((sequence[:stop], quality[:stop]), (sequence[start:], quality[start:])))
+        return whole, pairs
+
+    def _are_halves(self, sample: Sequence[Record]) -> bool:
+        """Mates that barely overlap can be parted only at a spacer, or if they have one length."""
+        sizes = collections.Counter(
+            len(record[2]) for record in sample if len(record[2]) >= self._n
+        )
+        spaced = sum(bool(_SPACER.search(record[2])) for record in sample)
+        if (
+            2 * max(spaced, *sizes.values(), 4) <= max(len(sample), 8)
+            or min(sizes, default=LONGEST) >= LONGEST
+        ):
+            return False
+        mates = [coded(*mate) for record in sample for mate in _halves(record)]
+        return self._proved(mates, "pasted", [coded(record[2]) for record in sample])
+
+    def _proved(self, mates: list[bytes], kind: str, whole: list[bytes]) -> bool:
+        """Merge some pairs in each way, and keep the one that gives most oligos, if that is more
+        than the reads give `whole`."""
+        self._trials[kind] += 1
+        if self._trials[kind] > TRIALS:
+            return False
+        counts = []
+        for turns in TURNS:
+            facing = [turned(mate) if turns[k % 2] else mate for k, mate in enumerate(mates)]
+            sums = np.clip(overlaps(*joined(facing)), -2, 20).sum(axis=0)[self._n :]
+            span = self._n + int(sums.argmax()) if len(sums) else math.inf
+            pairs = zip(facing[::2], facing[1::2], strict=True)
+            reads = [merge(a, b, int(span)) for a, b in pairs if len(a) + len(b) >= span]
+            counts.append(self._oligos_in(reads))
+        if proved := max(counts) > 2 * self._oligos_in(whole):
+            self._turns = counts.index(max(counts))
+        return proved
+
+    def _folds(self, records: Sequence[Record]) -> Numbers:
+        least, most = self._n + EVIDENT, min(LONGEST, 2 * self._n + 120)
+        return folds(*joined([coded(r[2]) if least < len(r[2]) <= most else b"" for r in records]))
 
     def repeats(self) -> dict[Pair, int]:
         """The pairs that stand for reads which were turned away since the last call."""
@@ -85,7 +187,7 @@ class Mates:
     def merged(self, pairs: list[Pair]) -> Iterator[tuple[bytes | None, bool]]:
         """Each pair as one read, if it makes one, and whether that can take the mates' place."""
         for start in range(0, len(pairs), BATCH):
-            mates = [coded(*mate) for pair in pairs[start : start + BATCH] for mate in pair]
+            mates = self._facing([coded(*m) for pair in pairs[start : start + BATCH] for m in pair])
             data, edges = joined(mates)
             scores, sizes = overlaps(data, edges), np.diff(edges).reshape(-1, 2)
             usual = self._usual(scores)
@@ -100,6 +202,35 @@ class Mates:
             for k, span in enumerate(best.tolist()):
                 yield merge(mates[2 * k], mates[2 * k + 1], span) if good[k] else None, trusted[k]
 
+    def _facing(self, mates: list[bytes]) -> list[bytes]:
+        """The mates, turned to face each other. A pair lies as most do, or as it shows."""
+        step = len(mates) // (2 * SAMPLE) + 1
+        sample = [mates[at + k] for at in range(0, len(mates), 2 * step) for k in (0, 1)]
+        odds = np.array([self._odds(sample, turns) for turns in TURNS])
+        totals = np.clip(odds, 0, 20).sum(axis=1).max(axis=1)
+        chance = 1.5 * totals[0] + EVIDENT / 2 * odds.shape[1]  # primers may match a little
+        if self._turns is None and totals.max() < EVIDENT * odds.shape[1]:
+            self._proved(mates[: 2 * TRIAL], "paired", mates[: 2 * TRIAL])
+        usual = int(totals.argmax()) if totals.max() > chance else 0
+        usual = usual if self._turns is None else self._turns
+        evident = odds.max(axis=2) >= EVIDENT + 4
+        choices = np.full(len(mates) // 2, usual)
+        if (evident.any(axis=0) & ~evident[usual]).any():
+            best = np.array([self._odds(mates, turns).max(axis=1) for turns in TURNS])
+            others = (best[usual] < EVIDENT) & (best.max(axis=0) >= EVIDENT + 4)
+            choices[others] = best.argmax(axis=0)[others]
+        turning = np.array(TURNS)[choices].ravel().tolist()
+        return [turned(mate) if turn else mate for mate, turn in zip(mates, turning, strict=True)]
+
+    def _odds(self, mates: list[bytes], turns: tuple[bool, bool]) -> NDArray[np.float32]:
+        """Those of each span that could hold a word. Mates that are turned must gain by merging,
+        or else they are two reads of one oligo that share a name."""
+        data, edges = joined([turned(m) if turns[k % 2] else m for k, m in enumerate(mates)])
+        scores, longer = overlaps(data, edges), np.diff(edges).reshape(-1, 2).max(axis=1)
+        least = np.maximum(0.8 * self._n, (longer + 8) * any(turns))
+        scores[np.arange(scores.shape[1]) <= least[:, None]] = 0
+        return scores
+
     def _usual(self, scores: NDArray[np.float32]) -> int:
         sums = np.clip(scores, -2, 20).sum(axis=0, dtype=np.float64)
         size = max(len(sums), len(self._scores))
@@ -113,6 +244,14 @@ class Mates:
         )
         shortest = min(self._n, size - 1)
         return shortest + int(self._scores[shortest:].argmax())
+
+
+def _halves(record: Record) -> Pair:
+    _, _, sequence, quality, _ = record
+    half = len(sequence) // 2
+    spacer = _SPACER.search(sequence, half // 2, half + half // 2)
+    stop, start = spacer.span() if spacer else (half, half)
+    return (sequence[:stop], quality[:stop]), (sequence[start:], quality[start:])
 
 
 def _key(sequence: str) -> str:

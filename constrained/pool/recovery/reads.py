@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from ...bits.arrays import Numbers
+from ...bits._symbols import unpack
+from ...bits.arrays import Numbers, Packed
+from ..inner import Inner
+from ._loops import coded
+
+__all__ = ["PLAIN", "Read", "coded", "edges_of", "joined", "turned", "words_of"]
 
 PLAIN = 63  # the quality of a base that came with none. That of an N is 0.
-_BASES = bytes(
-    "ACGT".index(chr(code).upper()) | PLAIN << 2 if code in b"ACGTacgt" else 0
-    for code in range(256)
-)
-_QUALITIES = bytes(min(max(code - 33, 1), PLAIN - 1) << 2 | 3 for code in range(256))
 _COMPLEMENT = bytes(code ^ 3 for code in range(256))
 
 
@@ -22,17 +22,9 @@ class Read:
 
     bases: bytes
     copies: int
-    merged: bool = False  # from a pair
+    merged: bool = False  # it was made from a pair, or cut from a longer read
     hit: bool = False  # it gave an exact oligo, and has room for another
     searched: int = -1  # how many colours were known when it was searched at every place
-
-
-def coded(sequence: str, quality: str = "") -> bytes:
-    bases = sequence.encode("ascii", "replace").translate(_BASES)
-    if len(quality) != len(sequence):
-        return bases
-    mask = quality.encode("ascii", "replace").translate(_QUALITIES)
-    return (int.from_bytes(bases) & int.from_bytes(mask)).to_bytes(len(bases))
 
 
 def turned(bases: bytes) -> bytes:
@@ -48,3 +40,10 @@ def edges_of(reads: Sequence[Sequence[object]]) -> Numbers:
 
 def joined(reads: Sequence[bytes]) -> tuple[bytes, Numbers]:
     return b"".join(reads), edges_of(reads)
+
+
+def words_of(inner: Inner, messages: Packed) -> list[bytes]:
+    words = messages.copy()
+    inner.encode(words)
+    data = (unpack(words, 2, inner.n) | PLAIN << 2).tobytes()
+    return [data[at : at + inner.n] for at in range(0, len(data), inner.n)]

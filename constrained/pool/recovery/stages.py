@@ -1,13 +1,12 @@
 """The stages in order. Each runs only while oligos are missing, so clean reads pay for none."""
 
+import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ...bits._symbols import unpack
-from ...bits.arrays import Packed
 from ...files.workers import Workers
 from ..assembly import Assembly
 from ..choice import FEW, real
@@ -15,15 +14,15 @@ from ..layout import Progress
 from ..oligo import MARK_BITS
 from ..tube import CONSENSUS, EXACT, SURE, Claims, Pool, Tube
 from ._loops import distances
-from .cluster import Cluster, clustered, seed_size
-from .consensus import batches, guessed, refined
+from .cluster import Cluster, clustered, depth, seed_size
+from .consensus import Refined, batches, guessed, refined
 from .errors import Errors, Sample
 from .intake import Intake
 from .locate import PRIMED, Locator
-from .reads import PLAIN, Read, joined, turned
+from .reads import Read, joined, turned, words_of
 
 PASSES = 8  # of clustering
-RESTARTS = 4
+RESTARTS, TILINGS = 4, 2
 MATES = 3  # that may wait, for each read that is kept
 STRAY = 1000  # one read in so many may hold the primers and be of no file
 PROBE = 1 << 15  # reads that are clustered to see if they hide another pool
@@ -37,22 +36,25 @@ EFFORT, EFFORT_EACH = 1 << 22, 256  # guesses in all, and more for each oligo of
 
 
 class Stages:
-    """`target` gives the pool whose oligos are wanted, while there is one."""
+    """`target` gives the pool whose oligos are wanted, while there is one. `threads` share
+    this process's memory, which `workers` need not."""
 
     def __init__(
         self,
         tube: Tube,
         workers: Workers,
+        threads: Workers,
         primers: tuple[str, str],
         offsets: tuple[int, int],
         target: Callable[[], Pool | None],
         progress: Progress,
     ) -> None:
         self._tube, self._workers, self._target, self._progress = tube, workers, target, progress
-        self._n, self.errors = tube.inner.n, Errors()
+        self._n, self._threads, self.errors = tube.inner.n, threads, Errors()
         self.locator = Locator(tube, self.errors, workers, primers, offsets)
         self.intake = Intake(self.locator, self._n)
         self.clusters: list[Cluster] = []
+        self.tiles: list[Cluster] = []  # that gave no oligo
         self.surveyed = False  # whether every read has had its chance to show some pool
         self.misfits = 0  # clusters that gave an oligo, but between other primers
         self._guesses = self._lucky = 0  # so far, and up to the last that paid
@@ -61,13 +63,21 @@ class Stages:
         """Work on the reads in hand, and pause whenever the file may have become whole."""
         self.clusters, self.surveyed, before = [], False, math.inf
         self._guesses = self._lucky = 0
+        self.clusters = self.intake.tiles()
+        for _ in range(TILINGS):  # each teaches the next the pool and its errors
+            if not self.clusters:
+                break
+            for tile in self.clusters:
+                tile.rounds = 0
+            yield from self._settle(2, tiles=True)
+        self.tiles, self.clusters = self.clusters, []
         for turn in range(PASSES):
             self._cluster(sensitive=turn > 0)
             for rounds in 1, 2:
                 yield from self._settle(rounds)
             if not turn:
                 for _ in range(2):
-                    self._search()
+                    self._search(self.intake.backlog.values())
                 yield
             for cost in SHALLOW:
                 yield from self._guess(cost)
@@ -75,6 +85,9 @@ class Stages:
                 break
             before = len(self.clusters)
         self.surveyed = True
+        yield
+        for _ in range(2):  # reads that were cut are searched whole if their pieces do not suffice
+            self._search(self.intake.long)
         yield
         for attempt in range(1, RESTARTS + 1 if self._target() else 0):
             self._restart(attempt)
@@ -94,25 +107,19 @@ class Stages:
 
     def depth(self) -> float:
         """The mean size of the clusters, among those that have more than one read."""
-        self._cluster(sensitive=False)
-        sizes = [cluster.votes for cluster in self.clusters if cluster.votes > 1]
-        self.clusters = []
-        return sum(sizes) / max(len(sizes), 1)
+        reads = self.intake.usable()
+        return depth(reads, self._n, self._threads) if reads else 0.0
 
     def prune(self, most: int) -> None:
         """Keep at most that many reads: those of the largest clusters."""
         kept = set([read for cluster in self.clusters for read in cluster.reads][:most])
         self.intake.backlog = {k: read for k, read in self.intake.backlog.items() if read in kept}
-        self.clusters = []
+        self.clusters, self.intake.uncut, self.intake.long = [], [], []
         self.intake.mates.prune(MATES * most)
 
     def others(self) -> list[Pool]:
         """The pools in the first reads, whatever their primers."""
-        tube, reads = Tube(self._tube.inner), self.intake.first
-        locator = Locator(tube, Errors(), self._workers, ("", ""), (0, 0))
-        every = np.arange(len(reads), dtype=np.int64)
-        locator.exact(*joined(reads), np.ones_like(every), every)
-        return tube.pools()
+        return self.locator.aside(self.intake.first)
 
     def unexplained(self, sample: bool) -> float:
         """How many reads are of no known oligo. Before the stages run, a sample must tell."""
@@ -146,19 +153,17 @@ class Stages:
         count = len(reads) if len(reads) < PRIMED else self.locator.all_primed
         if count * STRAY <= pool.reads:
             return False
-        known = self._words(pool.claims.messages)
+        known = words_of(self._tube.inner, pool.claims.messages)
         k = seed_size(self._n * len(known), 1 / 2)
-        return 2 * len(clustered(known, [], reads, self._n, max(k, 8), 2)[1]) < len(reads)
-
-    def _words(self, messages: Packed) -> list[bytes]:
-        words = messages.copy()
-        self._tube.inner.encode(words)
-        return [*map(bytes, unpack(words, 2, self._n) | PLAIN << 2)]
+        return 2 * len(
+            clustered(known, [], reads, self._n, (max(k, 8), 2), self._threads)[1]
+        ) < len(reads)
 
     def _cluster(self, sensitive: bool) -> None:
         self._progress("clustering", 0, None)
         self._lucky = self._guesses
-        self.intake.backlog = {k: read for k, read in self.intake.backlog.items() if read.copies}
+        if sensitive:
+            self.intake.backlog = {k: r for k, r in self.intake.backlog.items() if r.copies}
         reads = self.intake.usable()
         sure = sum(pool.oligos for pool in self._tube.pools())
         if sensitive:
@@ -171,11 +176,14 @@ class Stages:
         known: list[bytes] = []
         if pools and reads:
             claims = Claims._make(map(np.concatenate, zip(*pools, strict=True)))
-            known = self._words(claims.messages)
-        self.clusters, absorbed = clustered(known, self.clusters, reads, self._n, max(k, 8), stride)
+            known = words_of(self._tube.inner, claims.messages)
+        self.clusters, absorbed = clustered(
+            known, self.clusters, reads, self._n, (max(k, 8), stride), self._threads
+        )
         if not absorbed:
             return
-        if (room := self.errors.wants(exact=False)) > 0:
+        chance = FEW + len(reads) / 100 if stride == 1 else 0  # strangers that dense seeds let in
+        if len(absorbed) > chance and (room := self.errors.wants(exact=False)) > 0:
             samples = [(known[w], r.bases, s) for w, s, r in absorbed if self.intake.covers(r)]
             self.errors.noisy += samples[:: len(samples) // room + 1]
         votes = np.zeros(len(known), np.int64)
@@ -184,33 +192,38 @@ class Stages:
             read.copies = 0
         self._tube.add(claims._replace(votes=votes).where(votes > 0))
 
-    def _settle(self, rounds: int) -> Iterator[None]:
+    def _settle(self, rounds: int, tiles: bool = False) -> Iterator[None]:
         """Take the consensus, in ever larger steps: what the first teach serves the rest."""
         if rounds > 1 and not self.errors.noisy:
-            self._estimate()
+            self.estimate(self.clusters)
         due, done = [c for c in self.clusters if c.rounds < rounds], 0
         while done < len(due):
             some, model = due[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
             done += len(some)
+            if tiles:  # a word may lie anywhere in one
+                model = model._replace(flanks=None)
             if model.flanks is None:  # then there is nothing to do for a lone read but search it
                 some = [cluster for cluster in some if len(cluster.reads) > 1]
-            jobs = ((batch, self._n, model, rounds > 1) for batch in batches(some, JOB // 2))
-            results = [each for result in self._workers.map(refined, jobs) for each in result]
-            self._claim(some, results, rounds)
+            inner = self._tube.inner
+            jobs = ((batch, inner, model, rounds > 1) for batch in batches(some, JOB // 2))
+            if some:
+                self._claim(some, list(self._workers.map(refined, jobs)), rounds)
             self._progress("consensus" if rounds == 1 else "likelihood", done, len(due))
             if rounds > 1:
                 yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
         yield
 
-    def _estimate(self) -> None:
+    def estimate(self, clusters: list[Cluster]) -> None:
+        """Learn the rates of errors from the drafts of some clusters."""
         start, size = self._n // 4, self._n // 2
         self.errors.estimate(
             [
                 (cluster.draft[start:][:size], read.bases, strand)
-                for cluster in self.clusters[: JOB // 4]
+                for cluster in clusters[: JOB // 4]
                 if len(cluster.reads) > 2 and len(cluster.draft) >= start + size
                 for read, strand in zip(cluster.reads, cluster.turned, strict=True)
+                if read.bases.count(0) < size // 4
             ]
         )
 
@@ -222,52 +235,57 @@ class Stages:
                 cluster.draft = turned(read) if cluster.turned[attempt] else read
                 cluster.rounds, cluster.cost = 1, -math.inf
 
-    def _claim(
-        self, clusters: list[Cluster], results: list[tuple[bytes, list[int]]], rounds: int
-    ) -> None:
-        stages = np.full(len(clusters), CONSENSUS)
-        for k, (cluster, (draft, _)) in enumerate(zip(clusters, results, strict=True)):
+    def _claim(self, clusters: list[Cluster], results: list[Refined], rounds: int) -> None:
+        drafts = [draft for result in results for draft in result.drafts]
+        for cluster, draft in zip(clusters, drafts, strict=True):
             cluster.draft, cluster.rounds = draft, rounds
-            if len(cluster.reads) == 1:
-                stages[k] = EXACT
-        tries = [
-            (k, 2 * at + s) for k, (_, ats) in enumerate(results) for at in ats for s in (0, 1)
-        ]
-        owners, placements = np.array(tries, np.int64).reshape(-1, 2).T
-        votes = np.array([cluster.votes for cluster in clusters], np.int64)
-        data, edges = joined([cluster.draft for cluster in clusters])
-        rows, claims = self.locator.found(data, edges, owners, placements)
-        groups = []
-        for owner, placement in zip(owners[rows].tolist(), placements[rows].tolist(), strict=True):
-            cluster, (at, strand) = clusters[owner], divmod(placement, 2)
+        rows, claims = self._tube.judge(np.concatenate([result.messages for result in results]))
+        owners = np.concatenate([r.owners + k * (JOB // 2) for k, r in enumerate(results)])[rows]
+        placements = np.concatenate([result.placements for result in results])[rows]
+
+        def samples(k: int) -> list[Sample]:
+            cluster, (at, strand) = clusters[int(owners[k])], divmod(int(placements[k]), 2)
             word = cluster.draft[at : at + self._n]
-            groups.append(cluster.samples(turned(word) if strand else word, strand))
-        ours = np.flatnonzero(self.locator.fits(groups))
-        sure = ours[self.locator.claim(claims.where(ours), owners[rows[ours]], votes, stages)]
+            return cluster.samples(turned(word) if strand else word, strand)
+
+        ours = np.arange(len(rows))
+        if self.locator.choosing:
+            ours = np.flatnonzero(self.locator.fits([*map(samples, range(len(rows)))]))
+        votes = np.array([cluster.votes for cluster in clusters], np.int64)
+        stages = np.array([EXACT if len(c.reads) == 1 else CONSENSUS for c in clusters])
+        sure = ours[self.locator.claim(claims.where(ours), owners[ours], votes, stages)]
         self.misfits += len(rows) - len(ours)
         teaching = set()  # a lone oligo may have passed by chance, from the wrong place
         if len(sure) and self.errors.wants(exact=False) > 0:
             teaching = {pool.colour for pool in real(self._tube.pools())}
-        for k in sure:
-            samples = self._solved(clusters[owners[rows[k]]], claims.colours[k], groups[k])
-            if len(groups[k]) > 1 and claims.colours[k] in teaching:
-                self.errors.noisy += samples[: max(0, self.errors.wants(exact=False))]
+        found = zip(
+            sure.tolist(), owners[sure].tolist(), claims.colours[sure].tolist(), strict=True
+        )
+        for k, owner, colour in found:
+            teaches = colour in teaching and len(clusters[owner].reads) > 1
+            self._solved(clusters[owner], colour, functools.partial(samples, k), teaches)
 
-    def _solved(self, cluster: Cluster, colour: int, samples: list[Sample]) -> list[Sample]:
-        """Be done with a cluster, and return those of its samples that span their word."""
+    def _solved(
+        self, cluster: Cluster, colour: int, samples: Callable[[], list[Sample]], teaches: bool
+    ) -> None:
+        """Be done with a cluster. Its reads that span their word show its primers, and errors."""
         cluster.solved = True
         for read in cluster.reads:
             read.copies = 0
-        samples = [s for s, r in zip(samples, cluster.reads, strict=True) if self.intake.covers(r)]
-        self.locator.flanked(colour, samples)
-        return samples
+        room, full = teaches and self.errors.wants(exact=False), self._tube.flanks[colour].full
+        if room > 0 or not full:
+            both = zip(samples(), cluster.reads, strict=True)
+            spanning = [sample for sample, read in both if self.intake.covers(read)]
+            self.errors.noisy += spanning[: max(0, room)]
+            if not full:
+                self.locator.flanked(colour, spanning)
 
-    def _search(self) -> None:
-        """Try every place in every read that is left, unless it was tried with these colours."""
+    def _search(self, reads: Iterable[Read]) -> None:
+        """Try every place in these reads, unless it was tried with these colours."""
         known = self._tube.colours
-        reads = [r for r in self.intake.backlog.values() if r.copies and r.searched < known]
-        for start in range(0, len(reads), 4 * JOB):
-            some, known = reads[start : start + 4 * JOB], self._tube.colours
+        due = [read for read in reads if read.copies and read.searched < known]
+        for start in range(0, len(due), 4 * JOB):
+            some, known = due[start : start + 4 * JOB], self._tube.colours
             copies = np.array([read.copies for read in some], np.int64)
             every = np.arange(len(some), dtype=np.int64)
             data, edges = joined([read.bases for read in some])
@@ -275,7 +293,7 @@ class Stages:
                 some[k].copies = 0
             for read in some:
                 read.searched = known
-            self._progress("searching", start + len(some), len(reads))
+            self._progress("searching", start + len(some), len(due))
         self.clusters = [c for c in self.clusters if any(read.copies for read in c.reads)]
 
     def _guess(self, cost: float, heat: float = 1.0) -> Iterator[None]:
@@ -328,7 +346,9 @@ class Stages:
             chance *= max(1 - len(taken) / state.layout.oligos, 1 / 64)
         odds = claims.odds - np.log(2 * np.where(claims.marked, 2.0**-MARK_BITS, chance))
         groups = []
-        for cluster, word in zip(clusters, self._words(claims.messages), strict=True):
+        for cluster, word in zip(
+            clusters, words_of(self._tube.inner, claims.messages), strict=True
+        ):
             strand = distances(word, *joined([cluster.draft, turned(cluster.draft)])).argmin()
             groups.append(cluster.samples(word, int(strand)))
         good &= self.locator.fits(groups)
@@ -337,5 +357,5 @@ class Stages:
                 odds[k] = min(odds[k], 0)
             elif good[k] and odds[k] >= SURE:
                 claims.votes[k], self._lucky = clusters[k].votes, self._guesses
-                self._solved(clusters[k], claims.colours[k], groups[k])
+                self._solved(clusters[k], claims.colours[k], groups[k].copy, teaches=False)
         self._tube.add(claims._replace(odds=odds).where(good))
