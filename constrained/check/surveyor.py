@@ -21,7 +21,8 @@ from ..inputs.kind import Kind, kind_of
 from ..sequences.reader import Block, blocks
 from ..sequences.record import Dialect, Record, batches
 from ..stream.bitorder import is_little, mirrored
-from ..stream.header import read_header
+from ..stream.header import COPIES, read_header
+from ..stream.repair.copies import opens_copies, read_copies
 from .faults import Fault, Standard
 from .joined import EndToEnd
 from .packed import streams, words_of
@@ -72,6 +73,7 @@ class Surveyor:
             self._report(0, list(self.walk.end()))
 
     def file(self, content: Content, bit_order: str) -> None:
+        _mend_header(content)
         kind = kind_of(content.start, alphabet=self.standard.alphabet).kind
         if kind is Kind.PACKED:
             for settings, wire in streams(_until_damaged(content)):
@@ -207,6 +209,15 @@ class Surveyor:
                 self.survey.faults.append(message)
             if self.on_fault:
                 self.on_fault(message)
+
+
+def _mend_header(content: Content) -> None:
+    """Wrong bits in the copies of a header are outvoted, as `decode` does. They are in no word."""
+    if opens_copies(content.start) and (copies := read_copies(content.start)):
+        while len(content.start) < copies.size and content.extend(copies.size):
+            pass
+        mended = copies.line * COPIES + content.start[copies.size :]
+        content.start = mended[: len(content.start)]
 
 
 def _until_damaged(content: Content) -> Iterator[bytes]:

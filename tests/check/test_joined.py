@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from constrained import ParameterError, encode, pool
+from constrained import Encoder, ParameterError, encode, pool
 
 from ..helpers import codec
 from ..sequences import made
@@ -140,4 +140,20 @@ def test_the_command(cli, tmp_path):
     assert status == 1 and output.splitlines() == [
         "line 1: runs(3, join=false): 1 is not allowed at 14 (14 on the wire), after 0101101000111",
         "1 words of 24 symbols, end to end: 1 invalid under runs(3, join=false)",
+    ]
+
+
+@pytest.mark.parametrize("format", ["packed", "text"])
+def test_a_stream_with_repair_shows_its_wrong_bits(format):
+    encoder = Encoder(codec("joined(rll(2, 7))", 64), format=format, repair=0.2)
+    stream = bytearray(encoder.feed(bytes(2000)) + encoder.finish())
+    clean, size = survey(bytes(stream)), stream.index(b"\n") + 1
+    for copy in range(9):
+        stream[copy * size + 3 + copy] ^= 4
+    assert survey(bytes(stream)) == clean and not clean.invalid
+    word = 9 * size + 50 * (65 if format == "text" else 8)
+    stream[word + 2 : word + 4] = b"11" if format == "text" else b"\x24\xc8"
+    found = survey(bytes(stream))
+    assert (found.words, found.invalid) == (clean.words, 1) and "1 is not allowed" in found.faults[
+        0
     ]
