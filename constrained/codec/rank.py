@@ -49,6 +49,9 @@ class Rank(Engine):
             good[some] = all_contain(self._unproven, self.unpacked(rows[some])[0])
         return good & self._ranking.decode(rows)
 
+    def skim(self, rows: Packed, needed: int | None = None) -> Flags:
+        return super().skim(rows) if self._unproven else self._ranking.decode(rows)
+
     def describe(self) -> dict[str, Any]:
         bits = round(log2(Fraction(self._ranking.count)), 4)
         exact = {"limit": bits, "limit_basis": "exact", "safe_subset": []}

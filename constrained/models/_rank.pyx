@@ -22,8 +22,8 @@ from constrained.bits.machine cimport *
 include "rank_limbs.pxi"
 
 cdef enum:
-    ABREAST = 2048  # the most words in a block
-    BLOCK = 1 << 14  # limbs of indexes in a block, unless one index has more
+    ABREAST = 1 << 13  # the most words in a block
+    BLOCK = 1 << 15  # limbs of indexes in a block, unless one index has more
 
 
 cdef struct Block:
@@ -31,7 +31,6 @@ cdef struct Block:
     u64 *indexes  # each is `Ranking.limbs` long, and follows a limb of 0
     u8 *rows  # packed words, and 8 bytes to spare
     u32 *nodes  # for each word, a place of the ranking's own
-    u8 *faults  # for each word, 0 if it is in the set
     u64 *spare  # `Ranking.spare` limbs
 
 
@@ -59,7 +58,11 @@ cdef class Ranking:
         """Write the word at each index into rows of zeros. It may spoil the indexes."""
 
     cdef void rank(self, Block block) noexcept nogil:
-        """Add each word's index to a zero, or else set its fault."""
+        """Add each word's index to a zero, or `refuse` the word."""
+
+    cdef inline void refuse(self, Block block, Py_ssize_t word) noexcept nogil:
+        """Give a word that is not in the set an index that none has."""
+        memset(block.indexes + word * (self.limbs + 1), 255, 8 * self.limbs)
 
     cdef Block block_for(self, Py_ssize_t words) except *:
         """Zeroed room for some of that many words. Free its `spare`."""
@@ -67,13 +70,12 @@ cdef class Ranking:
         cdef Block block
         block.size = max(1, min(words, ABREAST, BLOCK // self.limbs))
         cdef Py_ssize_t limbs = self.spare + block.size * (self.limbs + 1)
-        block.spare = <u64 *>calloc(8 * limbs + block.size * (5 + self.width) + 8, 1)
+        block.spare = <u64 *>calloc(8 * limbs + block.size * (4 + self.width) + 8, 1)
         if not block.spare:
             raise MemoryError
         block.indexes = block.spare + self.spare + 1
         block.nodes = <u32 *>(block.spare + limbs)
-        block.faults = <u8 *>(block.nodes + block.size)
-        block.rows = block.faults + block.size
+        block.rows = <u8 *>(block.nodes + block.size)
         return block
 
     def words(self, indexes):
@@ -114,7 +116,8 @@ cdef class Ranking:
         try:
             pack_row(block.rows, symbols, self.n, self.symbol_bits)
             self.rank(block)
-            return None if block.faults[0] else as_int(block.indexes, self.limbs)
+            index = as_int(block.indexes, self.limbs)
+            return index if index < self.count else None
         finally:
             free(block.spare)
 
@@ -124,17 +127,14 @@ cdef class Ranking:
         cdef Py_ssize_t total = rows.shape[0], done = 0
         if self.codewords is not None:
             with nogil:
-                look_up(&rows[0, 0], total, self.width, &self.codewords[0], NULL, 0)
+                look_up(&rows[0, 0], total, self.width, &self.codewords[0], NULL)
             return
         cdef Block block = self.block_for(total)
         with nogil:
             while done < total:
                 block.size = min(block.size, total - done)
                 memcpy(block.rows, &rows[done, 0], block.size * self.width)
-                if self.limbs == 1:
-                    read_messages(block, self.width, self.bits, 1)
-                else:
-                    read_messages(block, self.width, self.bits, self.limbs)
+                read_messages(block, self.width, self.bits)
                 memset(block.rows, 0, block.size * self.width)
                 self.unrank(block)
                 memcpy(&rows[done, 0], block.rows, block.size * self.width)
@@ -149,7 +149,7 @@ cdef class Ranking:
         cdef u8[::1] good = result
         if self.messages is not None:
             with nogil:
-                look_up(&rows[0, 0], total, self.width, &self.messages[0], &good[0], NO_MESSAGE)
+                look_up(&rows[0, 0], total, self.width, &self.messages[0], &good[0])
             return result.view(np.bool_)
         cdef Block block = self.block_for(total)
         with nogil:
@@ -157,13 +157,10 @@ cdef class Ranking:
                 block.size = min(block.size, total - done)
                 memcpy(block.rows, &rows[done, 0], block.size * self.width)
                 memset(block.indexes - 1, 0, 8 * block.size * (self.limbs + 1))
-                memset(block.faults, 0, block.size)
                 self.rank(block)
-                memset(block.rows, 0, block.size * self.width)
-                if self.limbs == 1:
-                    write_messages(block, self.width, self.bits, 1, &good[done])
-                else:
-                    write_messages(block, self.width, self.bits, self.limbs, &good[done])
+                if self.width > 8 * self.limbs:
+                    memset(block.rows, 0, block.size * self.width)
+                write_messages(block, self.width, self.bits, &good[done])
                 memcpy(&rows[done, 0], block.rows, block.size * self.width)
                 done += block.size
         free(block.spare)
@@ -186,56 +183,79 @@ cdef enum:
 
 
 cdef inlined look_up_rows(
-    u8 *rows, Py_ssize_t count, int width, const uint16_t *table, u8 *good, u64 missing
+    u8 *rows, Py_ssize_t count, int width, const uint16_t *table, u8 *good
 ) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef u64 found
-    for i in range(count):
-        found = table[load(rows + width * i, width)]
+    """In two passes, of which the second takes a vector at a time."""
+    cdef uint16_t found[256]
+    cdef Py_ssize_t size, i
+    while count:
+        size = min(count, 256)
+        for i in range(size):
+            found[i] = table[load(rows + width * i, width)]
         if good:
-            good[i] = found != missing
-            found &= -<u64>(found != missing)
-        store(rows + width * i, width, found)
+            for i in range(size):
+                good[i] = found[i] != NO_MESSAGE
+                found[i] = 0 if found[i] == NO_MESSAGE else found[i]
+            good += size
+        for i in range(size):
+            store(rows + width * i, width, found[i])
+        rows, count = rows + width * size, count - size
 
 
-cdef void look_up(
-    u8 *rows, Py_ssize_t count, int width, const uint16_t *table, u8 *good, u64 missing
+cdef wide look_up(
+    u8 *rows, Py_ssize_t count, int width, const uint16_t *table, u8 *good
 ) noexcept nogil:
     if width == 1:
-        look_up_rows(rows, count, 1, table, good, missing)
+        look_up_rows(rows, count, 1, table, good)
     else:
-        look_up_rows(rows, count, 2, table, good, missing)
+        look_up_rows(rows, count, 2, table, good)
 
 
 # A message of `bits` bits has `limbs` = bits // 64 + 1 limbs, of which the top one may be empty.
 
-cdef inlined read_messages(
-    Block block, Py_ssize_t width, Py_ssize_t bits, Py_ssize_t limbs
-) noexcept nogil:
+cdef inlined read_limbs(Block block, Py_ssize_t width, int used, Py_ssize_t limbs) noexcept nogil:
     cdef Py_ssize_t i, limb
     cdef u64 high, low
     for i in range(block.size):
         high = 0
         for limb in range(limbs):
             low = load_big(block.rows + i * width + 8 * limb)
-            block.indexes[i * (limbs + 1) + limbs - 1 - limb] = window(high, low, bits & 63)
+            block.indexes[i * (limbs + 1) + limbs - 1 - limb] = window(high, low, used)
             high = low
 
 
-cdef inlined write_messages(
-    Block block, Py_ssize_t width, Py_ssize_t bits, Py_ssize_t limbs, u8 *good
+cdef wide read_messages(Block block, Py_ssize_t width, Py_ssize_t bits) noexcept nogil:
+    if bits < 64:
+        read_limbs(block, width, bits, 1)
+    else:
+        read_limbs(block, width, bits & 63, bits // 64 + 1)
+
+
+cdef inlined write_limbs(
+    Block block, Py_ssize_t width, int used, Py_ssize_t limbs, u8 *good
 ) noexcept nogil:
     """Zeros spill over the end of a row, so the rows are written in order."""
     cdef Py_ssize_t i, limb
-    cdef const u64 *top
-    cdef u64 fits, value
-    cdef int used = bits & 63
+    cdef u64 *x = block.indexes
+    cdef u64 high, low
+    memset(good, 1, block.size)
     for i in range(block.size):
-        top = block.indexes + i * (limbs + 1) + limbs - 1
-        good[i] = fits = (top[0] >> used | block.faults[i]) == 0
+        if seldom(x[limbs - 1] >> used):
+            good[i] = 0
+            memset(x, 0, 8 * limbs)
+        high = x[limbs - 1]
         for limb in range(limbs):
-            value = top[-limb] << 1 << (63 - used) | top[-limb - 1] >> used
-            store_big(block.rows + i * width + 8 * limb, value & -fits)
+            low = 0 if limbs == 1 else x[limbs - 2 - limb]
+            store_big(block.rows + i * width + 8 * limb, high << 1 << (63 - used) | low >> used)
+            high = low
+        x += limbs + 1
+
+
+cdef wide write_messages(Block block, Py_ssize_t width, Py_ssize_t bits, u8 *good) noexcept nogil:
+    if bits < 64:
+        write_limbs(block, width, bits, 1, good)
+    else:
+        write_limbs(block, width, bits & 63, bits // 64 + 1, good)
 
 
 cdef inline u32 bits_at(const u8 *row, size_t start, int count) noexcept nogil:
@@ -281,7 +301,8 @@ cdef class Listing(Ranking):
                 block.indexes[2 * i] = if_below(block.nodes[i], numbers[at + half], at, at + half)
             left -= half
         for i in range(block.size):
-            block.faults[i] = numbers[block.indexes[2 * i]] != block.nodes[i]
+            if numbers[block.indexes[2 * i]] != block.nodes[i]:
+                self.refuse(block, i)
 
 
 include "rank_layers.pxi"

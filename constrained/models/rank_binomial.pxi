@@ -41,7 +41,8 @@ cdef class Binomial(Ranking):
     cdef void rank(self, Block block) noexcept nogil:
         cdef Py_ssize_t i
         for i in range(block.size):
-            block.faults[i] = not self.walk(block, i, False)
+            if not self.walk(block, i, False):
+                self.refuse(block, i)
 
     cdef bint walk(self, Block block, Py_ssize_t word, bint unranking) noexcept nogil:
         """Return whether the word is in the set. No term exceeds `whole`, so all shrink with it."""

@@ -6,7 +6,7 @@
 # nearly always tell which edge comes next. A node is laid out like this:
 #
 #     2 bytes   the top limb of its count
-#     1 byte    the leading zeros of that limb, so that keys are scaled to the count
+#     6 bytes   in the first, the leading zeros of that limb, so that keys are scaled to the count
 #     bytes     the number of the edge with each label; where there is none, that of the end mark
 #     bytes     for the top bits of a key, the first edge that it can be in
 #     edges     each a link, then its offset
@@ -14,17 +14,22 @@
 #
 # A link holds the offset's key in its top 24 bits, the label in the next 8, then the address of the
 # next node. The dead node is at address 0, and is all zeros, so it leads only to itself.
+#
+# A small trellis whose indexes have one limb is *direct*. In place of the edges' numbers it has the
+# offset for each label, and then the address for each, which spares ranking a lookup in every step.
 
 cdef enum:
-    LABELS = 3  # where they begin in a node
+    LABELS = 8  # where they begin in a node
     KEY = 40  # the bits below a key
     FAR = 1 << 18  # the limbs from which a trellis is too large for the near caches
+    DIRECT = 1 << 18  # the most labels that a direct trellis has in all
 
 
 cdef struct Shape:  # of a trellis
     int stride  # symbols in a step
     int guess_bits
-    size_t guesses  # where they begin in a node, in bytes
+    size_t addresses  # where they begin in a node, in bytes; 0 unless it is direct
+    size_t guesses  # the same
     size_t edges  # the same
     i64 size  # of all the nodes, in limbs
 
@@ -33,7 +38,8 @@ cdef Shape shape_of(Layers layers, int stride, i64 most) except *:
     """Measure a trellis, but stop once its size has passed `most`."""
     cdef i32[::1] places = np.full(layers.table.shape[0], -1, np.int32)
     cdef Py_ssize_t at, node, end = layers.n, nodes = 0, edges = 0, size = 0
-    cdef Shape shape = Shape(stride, 1, LABELS + (1 << stride * layers.symbol_bits), 0, 0)
+    cdef Py_ssize_t labels = 1 << stride * layers.symbol_bits
+    cdef Shape shape = Shape(stride, 1, 0, LABELS + labels, 0, 0)
     cdef Paths paths
     for at in range((layers.n - 1) // stride * stride, -1, -stride):
         layers.mark(&places[0], min(end + stride, layers.n), end)
@@ -46,6 +52,8 @@ cdef Shape shape_of(Layers layers, int stride, i64 most) except *:
                     shape.size = most + 1
                     return shape
         end = at
+    if layers.limbs[0] == 1 and nodes * labels <= DIRECT:
+        shape.addresses, shape.guesses = LABELS + 8 * labels, LABELS + 12 * labels
     while nodes << shape.guess_bits < 4 * edges:
         shape.guess_bits += 1
     shape.edges = (shape.guesses + (1 << shape.guess_bits) + 7) // 8 * 8
@@ -85,7 +93,6 @@ cdef class Trellis(Ranking):
         cdef u64 *total
         cdef Paths paths
         cdef int turn = 0, shift
-        cdef u8 label
         cdef i32 state
         for at in range((self.n - 1) // stride * stride, -1, -stride):
             limbs, turn = layers.limbs[at], 1 - turn
@@ -98,19 +105,32 @@ cdef class Trellis(Ranking):
                 layers.follow(state, counts.at - at, &counts.places[0], &paths)
                 addresses[turn, place] = self.root = 8 * (node - &self.nodes[0])
                 total, edge = counts.fresh(place), node + self.shape.edges // 8
-                memset(<u8 *>node + LABELS, paths.size, self.shape.guesses - LABELS)
                 for i in range(paths.size):
-                    label = paths.labels[i] << shift
-                    (<u8 *>node)[LABELS + label] = i
-                    edge[0] = <u64>label << 32 | addresses[1 - turn, paths.ends[i]]
+                    edge[0] = <u64>paths.labels[i] << shift << 32 | addresses[1 - turn, paths.ends[i]]
                     memcpy(edge + 1, total, 8 * limbs)
                     add_short(total, counts.known(paths.ends[i]), counts.old_limbs)
                     edge += limbs + 1
                 edge[0], edge[1] = ~0ULL << 32, total[0]
+                self.add_labels(<u8 *>node, limbs, paths.size)
                 self.add_keys(<u8 *>node, total, limbs, paths.size)
                 node = edge + 2
             counts.close(at)
         return 0
+
+    cdef void add_labels(self, u8 *node, Py_ssize_t limbs, int edges) noexcept:
+        cdef const u64 *edge = <u64 *>(node + self.shape.edges)
+        cdef size_t label
+        cdef int i
+        if not self.shape.addresses:
+            memset(node + LABELS, edges, self.shape.guesses - LABELS)
+        for i in range(edges):
+            label = <u8>(edge[0] >> 32)
+            if self.shape.addresses:
+                store(node + LABELS + 8 * label, 8, edge[1])
+                store(node + self.shape.addresses + 4 * label, 4, edge[0])
+            else:
+                node[LABELS + label] = i
+            edge += limbs + 1
 
     cdef void add_keys(self, u8 *node, const u64 *count, Py_ssize_t limbs, int edges) noexcept:
         cdef Py_ssize_t top = limbs_in(count, limbs) - 1, top_bits, i
@@ -141,7 +161,8 @@ cdef class Trellis(Ranking):
         cdef Py_ssize_t i
         self.walk(block, False)
         for i in range(block.size):
-            block.faults[i] = not block.nodes[i]
+            if seldom(not block.nodes[i]):
+                self.refuse(block, i)
 
     cdef void walk(self, Block block, bint unranking) noexcept nogil:
         """The words go through each leg together, so that their lookups overlap."""
@@ -161,7 +182,8 @@ cdef class Trellis(Ranking):
 
     cdef int steps_from(self, Py_ssize_t at) noexcept nogil:
         """In a leg of ranking. More steps spare loads and stores, but wait on each other."""
-        cdef int steps = 1 if self.shape.size >= FAR else 2 if self.limbs_at[at] == 1 else STEPS
+        cdef bint far = self.shape.size >= FAR and not self.shape.addresses
+        cdef int steps = 1 if far else 2 if self.limbs_at[at] == 1 else STEPS
         cdef Py_ssize_t last
         while True:
             last = at + (steps - 1) * self.shape.stride

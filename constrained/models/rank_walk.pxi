@@ -30,11 +30,11 @@ cdef inline const u64 *guessed(Leg leg, size_t node, u64 scaled, size_t limbs) n
     return numbered(leg, node, guesses[node + (scaled >> (64 - leg.shape.guess_bits))], limbs)
 
 
-cdef inline const u64 *labelled(
-    Leg leg, size_t node, const u8 *row, int step, size_t limbs, bint aligned
-) noexcept nogil:
-    cdef size_t start = leg.start + step * leg.bits
-    cdef size_t label = row[step] if aligned else bits_at(row, start, leg.bits)
+cdef inline size_t label_of(Leg leg, const u8 *row, int step, bint aligned) noexcept nogil:
+    return row[step] if aligned else bits_at(row, leg.start + step * leg.bits, leg.bits)
+
+
+cdef inline const u64 *labelled(Leg leg, size_t node, size_t label, size_t limbs) noexcept nogil:
     return numbered(leg, node, leg.nodes[LABELS + node + label], limbs)
 
 
@@ -108,19 +108,19 @@ cdef inlined rank_leg(
     cdef const u64 *edges[STEPS]
     cdef u64 *x = block.indexes
     cdef const u8 *row = block.rows + (leg.start >> 3 if aligned else 0)
-    cdef size_t node, limb
+    cdef size_t node, label, limb
     cdef u64 total, carry
     cdef Py_ssize_t i
     cdef int step
     for i in range(block.size):
         if far and i + AHEAD < block.size:
-            node = block.nodes[i + AHEAD]
-            edges[0] = labelled(leg, node, row + AHEAD * leg.width, 0, limbs, aligned)
+            label = label_of(leg, row + AHEAD * leg.width, 0, aligned)
+            edges[0] = labelled(leg, block.nodes[i + AHEAD], label, limbs)
             prefetch(edges[0])
             prefetch(edges[0] + limbs)
         node, carry = block.nodes[i], 0
         for step in range(steps):
-            edges[step] = labelled(leg, node, row, step, limbs, aligned)
+            edges[step] = labelled(leg, node, label_of(leg, row, step, aligned), limbs)
             node = <u32>edges[step][0]
         for limb in range(limbs):
             total = x[limb] + carry
@@ -138,8 +138,29 @@ cdef inlined rank_leg(
         x, row = x + leg.limbs + 1, row + leg.width
 
 
+cdef inlined direct_leg(Leg leg, Block block, int steps, bint aligned) noexcept nogil:
+    cdef const u8 *row = block.rows + (leg.start >> 3 if aligned else 0)
+    cdef const u8 *node
+    cdef size_t addresses = LABELS + 8 * 256 if aligned else leg.shape.addresses, address, label
+    cdef u64 total
+    cdef Py_ssize_t i
+    cdef int step
+    for i in range(block.size):
+        address, total = block.nodes[i], block.indexes[2 * i]
+        for step in range(steps):
+            node, label = leg.nodes + address, label_of(leg, row, step, aligned)
+            total += load(node + LABELS + 8 * label, 8)
+            address = load(node + addresses + 4 * label, 4)
+        block.nodes[i], block.indexes[2 * i] = address, total
+        row += leg.width
+
+
 cdef inlined rank_steps(Leg leg, Block block, int steps, size_t limbs, bint aligned) noexcept nogil:
-    if steps == STEPS and limbs > 1:
+    if limbs == 1 and leg.shape.addresses and steps == 2:
+        direct_leg(leg, block, 2, aligned)
+    elif limbs == 1 and leg.shape.addresses:
+        direct_leg(leg, block, 1, aligned)
+    elif limbs > 1 and steps == STEPS:
         rank_leg(leg, block, STEPS, limbs, aligned, False)
     elif steps == 2:
         rank_leg(leg, block, 2, limbs, aligned, False)
@@ -152,9 +173,6 @@ cdef wide rank_block(Leg leg, Block block, int steps, size_t limbs) noexcept nog
         rank_steps(leg, block, steps, 1, False)
     elif leg.bits != 8:
         rank_steps(leg, block, steps, limbs, False)
-    elif leg.limbs == 1:
-        leg.limbs = 1  # so that the compiler knows, and drops the carries
-        rank_steps(leg, block, steps, 1, True)
     elif limbs == 1:
         rank_steps(leg, block, steps, 1, True)
     elif limbs == 2:

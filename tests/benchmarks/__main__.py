@@ -5,7 +5,7 @@ import sys
 from .measure import missed
 from .pools import pools
 from .processes import memory, startup
-from .rank import joined_streams, rank_batches, single_words
+from .rank import joined_neighbours, joined_streams, rank_batches, single_words
 from .recovery import pool_release, recovery
 from .screening import repeats, screened_counts, screened_dna, slow_test
 from .sequences import reading
@@ -13,7 +13,7 @@ from .streams import contents, lengths, neighbours, peers, release, threads
 
 ALL = [
     *(release, neighbours, peers, lengths, contents, threads),
-    *(joined_streams, rank_batches, single_words),
+    *(joined_streams, joined_neighbours, rank_batches, single_words),
     *(screened_counts, screened_dna, repeats, slow_test),
     *(pools, pool_release, recovery, reading, startup, memory),
 ]

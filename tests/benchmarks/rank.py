@@ -31,22 +31,26 @@ def joined_jobs(ours, theirs, n, size):
     }
 
 
+def against_release(specs, n, megabytes, targets=(1, 1)):
+    size = int(megabytes * 2**20)
+    times = side_by_side(joined_jobs, *specs, n, size, rounds=7, clock="thread_time", same=False)
+    for (way, (ours, theirs)), least in zip(times.items(), targets, strict=True):
+        detail = f"{size / ours / 1e6:.0f} MB/s, the release {size / theirs / 1e6:.1f}"
+        row(f"`{specs[0]}`, n={n}, {megabytes} MiB, {way}", detail, theirs / ours, least)
+
+
 def joined_streams():
-    """The rows without a target are neighbours of those with one."""
-    size = 1 << 19
-    for specs, n, *targets in [
-        (RLL, 64, 4, 8),
-        (LINE, 64, 4, 8),
-        (LINE, 10, 10, 10),
-        (RLL, 10, 10, 10),
-        *((specs, n, None, None) for specs in (RLL, LINE) for n in (16, 20, 66, 128, 256)),
-    ]:
-        times = side_by_side(
-            joined_jobs, *specs, n, size, rounds=7, clock="thread_time", same=False
-        )
-        for (way, (ours, theirs)), least in zip(times.items(), targets, strict=True):
-            detail = f"{size / ours / 1e6:.0f} MB/s, the release {size / theirs / 1e6:.1f}"
-            row(f"{specs[0]} at n={n}, {way}", detail, theirs / ours, least)
+    against_release(RLL, 64, 4, targets=(4, 8))
+    against_release(LINE, 64, 4, targets=(4, 8))
+    against_release(RLL, 10, 1, targets=(10, 10))
+    against_release(LINE, 10, 1, targets=(10, 10))
+
+
+def joined_neighbours():
+    """Other lengths, and a stream of one chunk, which spends much of its time on fresh memory."""
+    for specs in RLL, LINE:
+        for n, megabytes in (16, 1), (20, 2), (64, 0.5), (66, 4), (128, 4), (256, 4):
+            against_release(specs, n, megabytes)
 
 
 def each(function, values):

@@ -142,7 +142,7 @@ def test_a_batch_of_many_blocks_keeps_its_order():
     for n in (24, 64, 200):
         table = Table(np.array([[0, 0], [1, 2], [1, 0]], np.int32), np.arange(3) > 0, n)
         ranking, rng = rank.of_table(table), random.Random(n)
-        indexes = [rng.getrandbits(ranking.bits) for _ in range(5000)]
+        indexes = [rng.getrandbits(ranking.bits) for _ in range(9000)]
         fibonacci = [1, 2]
         while len(fibonacci) < n:
             fibonacci.append(fibonacci[-1] + fibonacci[-2])
@@ -155,7 +155,7 @@ def test_a_batch_of_many_blocks_keeps_its_order():
         assert np.array_equal(rows, message_rows(ranking, indexes))
 
 
-@pytest.mark.parametrize(("states", "n"), [(4, 21), (4, 130), (4, 300), (60, 200)])
+@pytest.mark.parametrize(("states", "n"), [(4, 21), (400, 60), (4, 130), (4, 300), (60, 200)])
 def test_words_outside_the_set_do_not_disturb_their_neighbours(states, n):
     table = random_table(2, states, 2, n, dead=0.1)
     ranking, rng = rank.of_table(table), random.Random(0)
