@@ -41,6 +41,44 @@ def walk(const i32[:, ::1] table, const u8[:, ::1] words):
     return result
 
 
+def paired(const i32[:, ::1] left, const i32[:, ::1] right, Py_ssize_t depth, i32 most):
+    """Return the pairs of states within `depth` steps of (1, 1), and the table of their successors.
+
+    They are numbered as `explore` would. The search stops early if there are over `most`.
+    """
+    require_table(left)
+    require_table(right)
+    require(left.shape[1] == right.shape[1] and 1 <= most <= 1 << 24)
+    cdef i32 q = left.shape[1], found = 1, state = 1, last = 1, symbol, a, b
+    cdef int bits = int(2 * (most + q)).bit_length()
+    cdef size_t slot, mask = (<size_t>1 << bits) - 1
+    members, successors = np.zeros((most + q + 1, 2), np.int32), np.zeros((most + q + 1, q), np.int32)
+    cdef i32[:, ::1] pairs = members, table = successors
+    cdef i32[::1] slots = np.zeros(mask + 1, np.int32)
+    pairs[1, 0] = pairs[1, 1] = slots[hashed(1, 1, bits)] = 1
+    with nogil:
+        while depth and state <= found <= most:
+            for symbol in range(q):
+                a, b = left[pairs[state, 0], symbol], right[pairs[state, 1], symbol]
+                if a and b:
+                    slot = hashed(a, b, bits)
+                    while slots[slot] and (pairs[slots[slot], 0] != a or pairs[slots[slot], 1] != b):
+                        slot = slot + 1 & mask
+                    if not slots[slot]:
+                        found += 1
+                        slots[slot], pairs[found, 0], pairs[found, 1] = found, a, b
+                    table[state, symbol] = slots[slot]
+            if state == last:
+                depth, last = depth - 1, found
+            state += 1
+    return members[: found + 1], successors[: found + 1].copy()
+
+
+cdef inline size_t hashed(u64 a, u64 b, int bits) noexcept nogil:
+    cdef u64 mixed = (a << 32 | b) * 0x9E3779B97F4A7C15ULL
+    return (mixed ^ mixed >> 29) * 0xBF58476D1CE4E5B9ULL >> 64 - bits
+
+
 def classes(const i32[:, ::1] table, const u8[::1] accepts):
     """Return a number for each state, which is the same where no word tells two states apart.
 

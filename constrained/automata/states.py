@@ -8,6 +8,7 @@ import numpy as np
 from .. import limits
 from ..bits.arrays import States
 from ..errors import LimitError
+from ._table import paired
 
 
 def explore(
@@ -38,13 +39,30 @@ def explore(
                     row = rows[successor] = len(states)
                 table.append(row)
             if len(states) > most:
-                raise LimitError(
-                    f"the automaton has at least {len(states):,} states, "
-                    f"and the limit is {most:,} for {q} symbols"
-                )
+                raise too_many(len(states), most, q)
             if len(states) >= claimed:
                 claimed = len(states) + 1024 // weight
                 limits.claim(passing=claimed * (312 + 8 * weight + 16 * q))
     table += [0] * (q * (len(states) - done))
     limits.claim(kept=4 * len(table))
     return states, np.array(table, np.int32).reshape(-1, q)
+
+
+def explore_pairs(left: States, right: States, depth: int) -> tuple[States, States]:
+    """The same for two tables side by side. Row 0 of the pairs is the dead end."""
+    q, room = left.shape[1], 1 << 8
+    while True:
+        room = min(8 * room, most := limits.TRANSITIONS // q)
+        limits.claim(passing=(room + q) * (24 + 8 * q))
+        pairs, table = paired(left, right, depth, room)
+        if len(pairs) - 1 <= room:
+            limits.claim(kept=table.nbytes)
+            return pairs, table
+        if room == most:
+            raise too_many(len(pairs) - 1, most, q)
+
+
+def too_many(states: int, most: int, q: int) -> LimitError:
+    return LimitError(
+        f"the automaton has at least {states:,} states, and the limit is {most:,} for {q} symbols"
+    )

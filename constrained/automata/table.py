@@ -10,7 +10,7 @@ from ..bits.arrays import Flags, States, Symbols
 from ..errors import ParameterError
 from ._table import classes, walk
 from .automaton import Automaton
-from .states import explore
+from .states import explore, explore_pairs
 
 
 class Table(NamedTuple):
@@ -65,9 +65,9 @@ class Table(NamedTuple):
         limits.claim(passing=self.successors.size * 96)
         kinds = classes(self.successors, self.accepts.view(np.uint8))
         delegates = np.unique(kinds, return_index=True)[1][kinds]  # 0 and 1 stand for themselves
-        rows = delegates[self.successors].tolist()
-        states, table = explore(1, lambda s: (x or None for x in rows[s]), len(rows), len(rows[0]))
-        return Table(table, self.accepts[[0, *states]], self.n)
+        anything = np.repeat(np.arange(2, dtype=np.int32)[:, None], self.successors.shape[1], 1)
+        pairs, table = explore_pairs(delegates.astype(np.int32)[self.successors], anything, len(kinds))
+        return Table(table, self.accepts[pairs[:, 0]], self.n)
 
     def same_as(self, other: "Table") -> bool:
         return all(map(np.array_equal, self[:2], other[:2]))
@@ -78,15 +78,8 @@ class Table(NamedTuple):
         return Automaton(1, lambda state, symbol: rows[state][symbol] or None, accepts.__getitem__)
 
     def __and__(self, other: "Table") -> "Table":
-        limits.claim(passing=(self.successors.size + other.successors.size) * 72)
-        left, right = self.successors.tolist(), other.successors.tolist()
-
-        def successors(state: tuple[int, int]) -> list[Hashable]:
-            pairs = zip(left[state[0]], right[state[1]], strict=True)
-            return [None if 0 in pair else pair for pair in pairs]
-
-        states, table = explore((1, 1), successors, self.n, len(left[0]))
-        mine, theirs = np.array([(0, 0), *states]).T
+        pairs, table = explore_pairs(self.successors, other.successors, self.n)
+        mine, theirs = pairs.T
         return Table(table, self.accepts[mine] & other.accepts[theirs], self.n)
 
     def contains(self, words: Symbols) -> Flags:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from .. import limits
 from ..automata.automaton import Automaton
+from ..automata.states import too_many
 from ..automata.table import Table
 from ..errors import LimitError
 from .guard import blamed
@@ -72,10 +73,7 @@ class Compiled:
         if len(singles) == len(lows) == len(self._counts) > 1 and sum(lows) <= self._n:
             most = limits.TRANSITIONS // self._q
             if math.prod(low + 1 for low in lows) > most:
-                raise LimitError(
-                    f"the automaton has at least {most + 1:,} states, "
-                    f"and the limit is {most:,} for {self._q} symbols"
-                )
+                raise too_many(most + 1, most, self._q)
 
     def _counter(self, count: Count) -> Automaton:
         symbols, enough = set(count.symbols), count.low if count.high >= self._n else self._n

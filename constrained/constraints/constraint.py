@@ -185,6 +185,9 @@ class AllOf(Constraint):
     def patterns(self) -> Sequence[tuple[Constraint, int | None]]:
         return [pattern for part in self.parts for pattern in part.patterns()]
 
+    def unjoined(self) -> Constraint:
+        return all_of(part.unjoined() for part in self.parts)
+
     def __str__(self) -> str:
         return " & ".join(grouped(str(part), "|") for part in self.parts)
 

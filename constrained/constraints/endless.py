@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from ..automata.spectrum import radius
 from ..automata.table import Table
 from ..errors import InfeasibleError, ParameterError
-from .constraint import Constraint, all_of, alphabet_of, parts_of
+from .constraint import Constraint, alphabet_of
 from .guard import blamed
 from .part import Part, bind, exact_table
 from .spec import as_constraint
@@ -28,7 +28,8 @@ def capacity(constraint: Constraint | str, alphabet: str | None = None) -> float
 
 def endless_table(constraint: Constraint, alphabet: str) -> Table:
     """The least table of what the constraint asks of a wire. It serves for words of any length."""
-    constraint = all_of(map(_unjoined, parts_of(constraint)))
+    with blamed(str(constraint)):
+        constraint = constraint.unjoined()
     tables: list[Table] = []
     refusal = None
     for n in LENGTHS:
@@ -46,12 +47,6 @@ def endless_table(constraint: Constraint, alphabet: str) -> Table:
     if refusal and len(tables) < 2:
         raise refusal
     return tables[-1]
-
-
-def _unjoined(constraint: Constraint) -> Constraint:
-    with blamed(str(constraint)):
-        inner = constraint.unjoined()
-    return constraint if inner is constraint else all_of(map(_unjoined, parts_of(inner)))
 
 
 def counting(parts: Sequence[Part]) -> Part | None:

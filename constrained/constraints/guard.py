@@ -18,7 +18,11 @@ def blamed(plugin: str, passing: tuple[type[Error], ...] = (LimitError,)) -> Ite
     try:
         yield
     except passing as error:
-        raise type(error)(f"{plugin}: {error}") from error
+        if "plugin" in vars(error):  # an operand is named already
+            raise
+        named = type(error)(f"{plugin}: {error}")
+        vars(named)["plugin"] = plugin
+        raise named from error
     except MemoryError:
         raise
     except Exception as error:

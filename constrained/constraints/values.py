@@ -34,7 +34,10 @@ def read(text: str, annotation: Any) -> Any:
         try:
             return text[1:-1] if text[0] == "'" else json.loads(text)
         except ValueError:
-            raise ParameterError(f"{text!r} has a bad escape or a control character") from None
+            raise ParameterError(
+                f"{text!r} has a bad escape or a control character. "
+                "Double each backslash, or use single quotes."
+            ) from None
     if "str" in types and not numeric and not ("None" in types and text.lower() == "none"):
         return text
     if text.lower() in _WORDS:

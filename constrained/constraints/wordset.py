@@ -60,7 +60,7 @@ class WordSet:
 
     def endless(self) -> Automaton:
         """The same for words of every length. It raises where the automaton depends on n."""
-        spend(limits.TRANSITIONS // 4)
+        spend(limits.TRANSITIONS // 2)
         return endless_table(self.constraint, self.alphabet).automaton()
 
     def split(self) -> tuple[list[Count], Self | None]:

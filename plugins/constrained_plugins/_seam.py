@@ -166,7 +166,7 @@ def _above(table: Any, accepts: Any) -> Any:
     for _ in range(COMPARISONS // (table.size * len(table))):
         before = np.count_nonzero(above)
         for column in table.T:
-            above &= above[column][:, column]
+            above &= above.take(column, axis=0).take(column, axis=1)
         if np.count_nonzero(above) == before:
             return above
     raise LimitError(f"its automaton of {len(table) - 1:,} states is too large to compare them all")

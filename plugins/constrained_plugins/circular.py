@@ -1,16 +1,19 @@
 """A constraint on a ring, such as a plasmid."""
 
+import contextvars
 from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
-from constrained import Automaton, Constraint, Rule, Words, hookimpl
+from constrained import Automaton, Constraint, LimitError, Rule, Words, hookimpl
 
 from ._operator import Flags, Operator, Symbols, tabulated
 from ._parameters import Register
 
 BATCH = 1 << 22  # symbols that are tested at a time
+WORK = 1 << 28  # symbols in all the rotations of a word
+_rotations = contextvars.ContextVar("rotations", default=1)  # of the rings that this one lies in
 
 # Where the word so far takes each state. And for the rotations that have begun, the state that each
 # is in, and as a mask the states from which the symbols before it lead on to acceptance.
@@ -24,7 +27,13 @@ class Circular(Operator):
     name = "circular"
 
     def rule(self, n: int, alphabet: str) -> Rule:
-        whole = Words(self.constraint, n, alphabet)
+        if (work := _rotations.get() * n * n) > WORK:
+            raise LimitError(f"a word's rotations hold {work:,} symbols, and the limit is {WORK:,}")
+        outside = _rotations.set(work // n)
+        try:
+            whole = Words(self.constraint, n, alphabet)
+        finally:
+            _rotations.reset(outside)
         counts, inner = whole.split()  # no rotation changes a count
         if inner is None:
             return Rule(counts, operands=[whole])

@@ -18,7 +18,7 @@ class Joined(Operator):
     name = "joined"
 
     def rule(self, n: int, alphabet: str) -> Rule:
-        inner = Words(self.constraint, n, alphabet)
+        inner = Words(self.unjoined(), n, alphabet)
         seam = Seam(*tabulated(inner.endless(), len(alphabet)), n)
 
         def explain(word: str) -> Iterator[str]:
@@ -35,7 +35,7 @@ class Joined(Operator):
         return Rule(automaton=seam.automaton(), explain=explain, operands=[inner])
 
     def unjoined(self) -> Constraint:
-        return self.constraint
+        return self.constraint.unjoined()
 
     def patterns(self) -> Sequence[tuple[Constraint, int | None]]:
         return self.constraint.patterns()
