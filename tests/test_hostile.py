@@ -36,6 +36,7 @@ def giant_chunk():
 
 
 SHAPE = {"method": "shape", "redundancy": None}
+RANK = SHAPE | {"method": "rank"}
 INPUTS = {
     "n": lambda: header(n=10**12),
     "redundancy": lambda: header(redundancy=10**9),
@@ -43,6 +44,12 @@ INPUTS = {
     "states": lambda: header(spec="window(60, 0.1, 0.9, exact=true)", **SHAPE),
     "table": lambda: header(spec=DNA, alphabet="ACGT", n=20000, **SHAPE),
     "counts": lambda: header(spec="symbol(q=256, eps=400)", alphabet=DIGITS, n=1 << 18),
+    "nesting": lambda: header(spec="~(" * 30_000),
+    "pattern": lambda: header(spec='regex("[01]*1[01]{40}")', **SHAPE),
+    "pattern, ranked": lambda: header(spec='regex("[01]*1[01]{40}")', **RANK),
+    "lanes": lambda: header(spec="lanes(runs(3), 60)", n=600, **SHAPE),
+    "product": lambda: header(spec="lanes(runs(3), 6) & blocks(disparity(9), 999)", n=9999, **RANK),
+    "seam": lambda: header(spec="joined(disparity(3000))", **RANK),
     "header": lambda: b"\xff#constrained 1 " + b"a" * 10**6,
     "chunk": lambda: header() + giant_chunk(),
     "comment": lambda: gzip.compress(b"#" * 10**8, 1),

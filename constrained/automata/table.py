@@ -66,7 +66,9 @@ class Table(NamedTuple):
         kinds = classes(self.successors, self.accepts.view(np.uint8))
         delegates = np.unique(kinds, return_index=True)[1][kinds]  # 0 and 1 stand for themselves
         anything = np.repeat(np.arange(2, dtype=np.int32)[:, None], self.successors.shape[1], 1)
-        pairs, table = explore_pairs(delegates.astype(np.int32)[self.successors], anything, len(kinds))
+        pairs, table = explore_pairs(
+            delegates.astype(np.int32)[self.successors], anything, len(kinds)
+        )
         return Table(table, self.accepts[pairs[:, 0]], self.n)
 
     def same_as(self, other: "Table") -> bool:

@@ -27,8 +27,10 @@ def settings_of(codec: Codec) -> dict[str, Any]:
     if not core.reads_back:
         try:
             again = read_back(codec.constraint)
+            if again and str(read_back(again) or again) != str(again):  # it drifts each time
+                raise PluginError(f"it reads back as {again}")
             if again and not _is_right(_restored(again, settings), settings):
-                raise PluginError(f"it reads as {again}, which gives other codewords")
+                raise PluginError("read back, it gives other codewords")
         except Error as error:
             raise PluginError(
                 f"no header can name {codec.constraint}: {error}\nGive it parameters that a spec "

@@ -2,16 +2,18 @@
 
 import contextlib
 import io
+import re
 import zlib
 
 import constrained
-from constrained import pool
+from constrained import Words, pool
 from constrained.constraints.spec import parse
 from constrained.stream.chunk import Head, encode_chunk
 from constrained.stream.wire import Layout
+from constrained_plugins import Regex
 
 from ..golden.test_golden import FILES, content
-from ..helpers import codec
+from ..helpers import all_words, codec, spelled
 
 BINARY, DNA = codec("binary(eps=4)", 64), codec("gc(0.4, 0.6)", 100)
 GOLDEN = [content(name) for name in FILES]
@@ -27,6 +29,16 @@ def spec(data):
         with contextlib.suppress(constrained.LimitError):
             assert parse(str(constraint)) == constraint
         constrained.Codec(constraint, 6)
+
+
+def pattern(data):
+    """What is not refused must agree with Python's own matcher."""
+    text = data[:24].decode(errors="surrogateescape")  # a longer one could take `re` too long
+    with refusing():
+        Words(Regex(data.decode(errors="surrogateescape")), 5, "01").contains("01101")
+    with refusing():
+        found = list(Words(Regex(text), 4, "01"))
+        assert found == [word for word in spelled(all_words(2, 4)) if re.fullmatch(text, word)]
 
 
 def stream(data):
@@ -61,7 +73,10 @@ SEEDS = {
         b"binary(alpha=0.84) & rll(1, 3, join=true)",
         b"GC(45%, 55%) & avoid('GAN', \"tt\", both=yes) & window(4, 1/4, 7e-1, exact=false)",
         b"polarity(q=6, eps=1) & symbol(6, eps=1.5) & runs(2)",
+        b"~(runs(2) | avoid(11)) & joined(nrzi(disparity(2))) | regex('(0|10)*')",
+        b"blocks(weight(0, .5), 3) & lanes(circular(runs(1)), k=2) | span(unique(2), -4, none)",
     ],
+    pattern: [b"(0|10)*1?", rb"^(?:[^0]\d{1,2}?)+.$", b"(?x) (?P<a>0{,3}|) 1{2,} #"],
     stream: [
         *(choice + blob for blob in GOLDEN if len(blob) < 1500 for choice in (b"-", b"r")),
         *(
