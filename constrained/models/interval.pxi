@@ -5,7 +5,7 @@
 # less than 2^-39 of the range. Every model's bound on its need rests on that.
 
 cdef extern from "lanes.h" nogil:
-    enum: LANES, LOW, RANGE, STATE, HELD, AT, LIMBS, TABLE
+    enum: LANES, FEW, LOW, RANGE, STATE, HELD, AT, LIMBS, TABLE
     u64 narrow_lanes(const u64 *lanes, size_t count, u64 floor)
     size_t write_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift, u64 mask)
     size_t read_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift)

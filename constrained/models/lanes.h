@@ -5,6 +5,7 @@
 
 enum {
     LANES = 2048,
+    FEW = 20,           /* lanes, below which a step waits on the last, and vectors only add to that */
     PITCH = LANES + 72, /* no multiple of a page, so that the rows do not evict one another */
     LOW = 0,            /* writing: the lower edge. Reading: how far above it the point lies. */
     RANGE = PITCH,
@@ -16,22 +17,29 @@ enum {
 };
 
 #ifdef AVX2
-
 #include <immintrin.h>
+#endif
 
-/* A bit for each of 1 to 64 lanes, set if its range is below the floor. It looks at all 64. */
+/* A bit for each of 1 to 64 lanes, set if its range is below the floor. */
 static inline uint64_t narrow_lanes(const uint64_t *lanes, size_t count, uint64_t floor) {
-    const __m128i *ranges = (const __m128i *)(lanes + RANGE), last = _mm_set1_epi64x(floor - 1);
-    uint64_t wide = 0;
-    for (int i = 0; i < 16 && (i != 2 || count > 8); i++) {
-        __m128 signs = _mm_shuffle_ps(
-            (__m128)_mm_sub_epi64(last, ranges[2 * i]),
-            (__m128)_mm_sub_epi64(last, ranges[2 * i + 1]), 0xDD
-        );
-        wide |= (uint64_t)_mm_movemask_ps(signs) << 4 * i;
+    uint64_t narrow = 0;
+#ifdef AVX2 /* which implies SSE2. With few lanes, it would wait for their ranges to be stored. */
+    if (count >= FEW) {
+        const __m128i *range = (const __m128i *)(lanes + RANGE), floors = _mm_set1_epi64x(floor);
+        for (int i = 0; i < 64; i += 4, range += 2) {
+            __m128 signs = _mm_shuffle_ps(
+                (__m128)_mm_sub_epi64(range[0], floors), (__m128)_mm_sub_epi64(range[1], floors), 0xDD
+            );
+            narrow |= (uint64_t)_mm_movemask_ps(signs) << i;
+        }
+        return narrow & UINT64_MAX >> (64 - count);
     }
-    return ~wide & UINT64_MAX >> (64 - count);
+#endif
+    while (count--) narrow = 2 * narrow + (lanes[RANGE + count] < floor);
+    return narrow;
 }
+
+#ifdef AVX2
 
 #define FIELD(lanes, row) (*(Four *)((lanes) + (row)))
 
@@ -166,11 +174,5 @@ static inline size_t write_abreast(
 
 #define write_abreast(lanes, count, nodes, q, shift, mask) 0
 #define read_abreast(lanes, count, nodes, q, shift) 0
-
-static inline uint64_t narrow_lanes(const uint64_t *lanes, size_t count, uint64_t floor) {
-    uint64_t narrow = 0;
-    while (count--) narrow = 2 * narrow + (lanes[RANGE + count] < floor);
-    return narrow;
-}
 
 #endif

@@ -106,10 +106,11 @@ cdef wide read_blocks(const Flight *flight, const Blocks *blocks, size_t slot) n
     cdef Lane *lane
     cdef Py_ssize_t count = flight.count, i
     cdef u64 choice, stop
-    for i in range(count):  # in a loop of their own, the divisions are done in vectors
+    cdef bint many = count >= FEW
+    for i in range(count if many else 0):  # in a loop of their own, the divisions are done in vectors
         points[i] = point_below(lanes + i)
     for i in range(count):
-        lane, choice = lanes + i, blocks.guess[points[i]]
+        lane, choice = lanes + i, blocks.guess[points[i] if many else point_below(lanes + i)]
         stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
         while seldom(stop <= lane[LOW]):
             choice += 1
