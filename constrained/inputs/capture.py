@@ -20,10 +20,14 @@ from ..limits import Budget
 from ..stream.bitorder import layout_for, mirrored
 from ..stream.head import SHORT, head_span
 from ..stream.header import MAGIC
-from ..stream.search import Search
+from ..stream.repair.copies import USUAL, may_open, opens_copies
+from ..stream.repair.plan import COPIES
+from ..stream.repair.search import ParcelSearch
+from ..stream.repair.tag import read_tag, tag_span
 from ..stream.streams import Stretch
 from ..stream.text import opens_chunk
 from ..stream.wire import Layout
+from .kind import Kind, Seen
 
 STRAYS = 4  # bytes that are not text, such as a line gives when its power comes on
 _INVERTED = bytes(range(255, -1, -1))
@@ -86,7 +90,7 @@ class Scout:
     def __init__(self, little: bool, damaged: bool, max_memory: int | None) -> None:
         """If the stream may be `damaged`, a chunk is looked for at every bit, not only first."""
         self._little, self._damaged, self._max_memory = little, damaged, max_memory
-        self._searches: dict[tuple[Capture, Codec], tuple[Search, int]] = {}  # and how far each is
+        self._searches: dict[tuple[Capture, Codec], tuple[ParcelSearch, int]] = {}  # and how far
         self._tried: set[tuple[Capture, Codec, int, int]] = set()
 
     def find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
@@ -144,15 +148,21 @@ class Scout:
             if size >= short and trial not in self._tried:
                 if not opens_chunk(layout, wire[at:]):
                     self._tried.add(trial)
-                elif not at or _is_banner(text[:at], layout.codec):
-                    return at
+                elif (shift := _before_tags(layout, wire[at:])) is None:
+                    return None
+                elif at + shift and _is_banner(text[: at + shift], layout.codec):
+                    return at + shift
+                elif not at:
+                    return 0
         return None
 
     def _search(self, wires: dict[Capture, bytes], codec: Codec, final: bool) -> Capture | None:
         """The forms take turns, so none is searched far past the first chunk."""
         layout, budget = Layout(codec, False), Budget(self._max_memory)
         for stop, (form, wire) in itertools.product(range(0, OPENING + 1, _STEP), wires.items()):
-            search, done = self._searches.get((form, codec)) or (Search(layout, budget, True), 0)
+            if (form, codec) not in self._searches:
+                self._searches[form, codec] = ParcelSearch(layout, budget, live=True), 0
+            search, done = self._searches[form, codec]
             data = wire[done : stop + _STEP]
             if not data:
                 continue
@@ -167,6 +177,15 @@ class Scout:
             except LimitError:  # the decoder will raise it again
                 return form
         return None
+
+
+def opens_with_text(seen: Seen, start: bytes, codec: Codec | None) -> bool:
+    """Whether text may stand before what seems a stream. With repair, its tags outvote a little."""
+    if codec and seen.kind is Kind.RAW_PACKED:
+        return _is_banner(start[: tag_span(Layout(codec, False))], codec)
+    if codec and seen.kind is Kind.RAW_TEXT:
+        return _is_news(start[: tag_span(Layout(codec, True))], codec)
+    return seen.kind is Kind.TEXT and bool(seen.body)
 
 
 def _forms(start: bytes) -> Iterator[Capture]:
@@ -227,13 +246,26 @@ def _first_header(wire: bytes) -> int | None:
     """A few wrong bits do not hide one at the very start, nor one that has copies after it."""
     if _is_like(wire[: len(MAGIC)], MAGIC):
         return 0
-    if (at := wire.find(MARK.encode())) < 0:
+    if (at := wire.find(MARK.encode())) < 0 or may_open(wire[at : at + SAMPLE]):
         return None
-    at = len(wire[:at].removesuffix(MAGIC[:1]))
-    line = wire[at : wire.find(b"\n", at) + 1]
-    while 0 < len(line) <= at and _is_like(wire[at - len(line) : at], line):
-        at -= len(line)
-    return at
+    packed = at > 0 and wire[at - 1].bit_count() > 5  # as FF is, and no end of a line
+    if opens_copies(wire[at : at + SAMPLE]) == "text":
+        places = range(max(packed, at - USUAL), at + 1)
+        return next(k for k in places if opens_copies(wire[k : k + SAMPLE]) == "text") - packed
+    return len(wire[:at].removesuffix(MAGIC[:1]))
+
+
+def _before_tags(layout: Layout, wire: bytes) -> int | None:
+    """A parcel's tags outvote a few bytes before them. How many are those, once it can be told?"""
+    if not (tag := read_tag(layout, wire)):
+        return 0
+    span, copies = tag_span(layout), tag.plan(layout).tags
+    size = min(len(wire) // span, copies + COPIES[-1] // 2 + 1)
+    pieces = [wire[k * span : (k + 1) * span] for k in range(size)]
+    alike = max(([_is_like(one, other) for other in pieces] for one in pieces), key=sum)
+    if alike[-1] and not alike[0]:
+        return None
+    return span * max(range(size), key=lambda k: sum(alike[k : k + copies]))
 
 
 def _is_like(one: bytes, other: bytes) -> bool:

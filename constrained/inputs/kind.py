@@ -10,6 +10,9 @@ from ..errors import DamagedError
 from ..files.text import COMMENT, MARK, OPENING, TextDecoder, looks_like_text
 from ..stream.bitorder import layout_for
 from ..stream.header import MAGIC
+from ..stream.repair.copies import opens_copies
+from ..stream.repair.lines import grid_of
+from ..stream.repair.tag import opens_parcel
 from ..stream.text import opens_chunk
 
 
@@ -45,6 +48,9 @@ def kind_of(
     """`little` is the bit order of a raw stream. Without a codec, text may hold `alphabet`."""
     if start.startswith(MAGIC):
         return Seen(Kind.PACKED, "it opens with the header of a packed stream")
+    if (format := opens_copies(start)) and not start[:1].isspace():
+        kind = Kind.TEXT if format == "text" else Kind.PACKED
+        return Seen(kind, "it opens with the header of a stream with repair")
     alphabet = codec.alphabet if codec else alphabet
     is_text = looks_like_text(start, alphabet)
     text = TextDecoder(start).decode(start[:OPENING]) if is_text else ""
@@ -56,6 +62,9 @@ def kind_of(
         symbols = Letters(alphabet, 0).read(body)
         if codec and opens_chunk(layout_for(codec, True, False), symbols, ours=True):
             return Seen(Kind.RAW_TEXT, "it opens with a chunk of words in text", body)
+        grid = grid_of(codec, start) if codec else None  # a wrong letter may look like anything
+        if grid and opens_parcel(grid.layout, grid.symbols(start[: OPENING + 16 * grid.period])):
+            return Seen(Kind.RAW_TEXT, "it opens with words in text that have repair", body)
     except DamagedError:
         return Seen(Kind.RAW_OTHER, "it opens with a chunk of another codec", body)
     if not header and body.startswith((">", "@")):

@@ -61,7 +61,7 @@ def _decode_streams(source: Source, workers: Workers, lost: Lost | None) -> Iter
 
 
 def _salvage_streams(source: Source, target: File) -> Salvaged:
-    return salvage_streams(iter(source.read, b""), target, source.expected)
+    return salvage_streams(iter(source.read, b""), target, source.expected, source.mended)
 
 
 def _decode_pool(source: Source, workers: Workers, lost: Lost | None) -> Iterator[Bytes]:

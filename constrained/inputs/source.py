@@ -21,9 +21,10 @@ from ..sequences.suffixes import FORMATS as POOL_FORMATS
 from ..stream.bitorder import is_little
 from ..stream.head import SHORT
 from ..stream.header import MAGIC
+from ..stream.repair.parcel import Mended
 from ..stream.streams import Expected
 from ..stream.wire import FORMATS
-from .capture import Capture, Restorer, Scout
+from .capture import Capture, Restorer, Scout, opens_with_text
 from .kind import STREAMS, Kind, Seen, kind_of
 
 START = 1 << 21  # bytes that tell formats apart: more than a head takes in any likely code
@@ -59,6 +60,7 @@ class Source:
         self._seen: Seen | None = None
         self._capture, self._restorer = Capture(), Restorer(Capture())
         self._compressed = self._ended = False
+        self.mended = Mended()  # what `salvage` has corrected
         self.stall: OSError | None = None  # the latest after which reading can go on
 
     @property
@@ -150,7 +152,8 @@ class Source:
     def _judged(self, start: bytes, final: bool) -> Seen | None:
         seen, codec = self._kind(start), self._codec(start)
         dna = bool(self.codec_for) and kind_of(start).dna
-        if seen.kind in STREAMS and not (seen.kind is Kind.TEXT and seen.body):
+        may_follow_text = opens_with_text(seen, start, codec)
+        if seen.kind in STREAMS and not may_follow_text:
             return self._settled(seen, dna)
         if (capture := self._scout.find(start, codec, final)) is not None:
             self._capture, self._restorer = capture, Restorer(capture)
@@ -160,7 +163,7 @@ class Source:
             if self._is_stream or self.is_device or seen.kind is not Kind.READS:
                 return self._settled(seen, dna)
         binary = seen.kind is Kind.BINARY and len(start) >= _ARCHIVE
-        is_stream = self._is_stream or self.is_device or binary or seen.kind is Kind.TEXT
+        is_stream = self._is_stream or self.is_device or binary or seen.kind in STREAMS
         if final or (is_stream and self._scout.has_enough(start, codec)):
             return self._settled(seen, dna)
         return None
