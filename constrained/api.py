@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import re
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from .codec.codec import Codec
@@ -39,10 +40,12 @@ def encode(
     threads: int | None = None,
     executor: "Executor | None" = None,
     bit_order: str = "big",
+    repair: float | Fraction | None = None,
 ) -> bytes:
     """Encode bytes as a "packed" or "text" stream, or as a pool in a format such as "fasta".
 
     `Encoder` explains a stream's options, and `constrained.pool.write` has more for a pool.
+    `repair` is the share more that is spent to survive errors: by default none for a stream.
     """
     data = as_bytes(data)
     if is_pool(format):
@@ -50,12 +53,12 @@ def encode(
 
         if raw or chunk_size is not None or bit_order != "big":
             raise ParameterError("raw, chunk_size and bit_order are for streams, not for a pool")
-        output = io.BytesIO()
-        pool.write(
-            io.BytesIO(data), output, codec, format=format, threads=threads, executor=executor
-        )
+        options: dict[str, Any] = {"format": format, "threads": threads, "executor": executor}
+        options |= {} if repair is None else {"repair": repair}
+        pool.write(io.BytesIO(data), output := io.BytesIO(), codec, **options)
         return output.getvalue()
-    encoding = Encoding(codec, format, raw, chunk_size, bit_order, Workers(threads, executor))
+    workers = Workers(threads, executor)
+    encoding = Encoding(codec, format, raw, chunk_size, bit_order, workers, repair)
     return joined(encoding.through([data]), encoding.expected_size(len(data)))
 
 
@@ -97,6 +100,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
+    repair: float | Fraction | None = None,
 ) -> Any:
     """Open a path or a binary file as a stream, in mode r, w, x or a. Add t for text, in UTF-8.
 
@@ -105,7 +109,7 @@ def open(
 
     Writing ends the stream on `close`. If a `with` block fails, a path is left as it was, and a
     file gets no end mark, so nobody takes it for whole. With `live`, `flush` ends the chunk and
-    sends it, and a path is written in place.
+    sends it, and a path is written in place. `repair` is as for an `Encoder`.
     """
     if not re.fullmatch("[rwxa][bt]?", str(mode)):
         raise ParameterError(f"mode is r, w, x or a, and then b or t, not {mode!r}")
@@ -116,7 +120,7 @@ def open(
     if codec is not None and mode[0] != "r":
         if resync or max_memory is not None:
             raise ParameterError("resync and max_memory are for reading")
-        stream = Encoding(codec, format or "packed", raw, chunk_size, bit_order, workers)
+        stream = Encoding(codec, format or "packed", raw, chunk_size, bit_order, workers, repair)
         continues = mode[0] == "a" and _holds_data(file)
         if mode[0] == "a" and isinstance(file, str | bytes | os.PathLike):
             output = appending(file, stream.layout, raw, live)

@@ -11,6 +11,7 @@ import argparse
 import contextlib
 import functools
 import itertools
+import math
 import os
 from collections.abc import Generator
 from typing import IO
@@ -22,6 +23,7 @@ from ..inputs.readers import POOL, READERS, decoded
 from ..inputs.source import Source
 from ..limits import Budget
 from ..stream.decoder import Decoding
+from ..stream.repair.parcel import Mended
 from ..stream.resync import Lost
 from ..stream.streams import Expected, nothing_found
 from . import pools
@@ -30,6 +32,7 @@ from .options import add_codec, codec_of
 from .terminal import say
 
 SUFFIXES = (".cst", *pools.SUFFIXES, ".fastq", ".fq")
+THIN = 0.25  # a margin below this gets a warning
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -103,7 +106,7 @@ def _decode(options: argparse.Namespace, names: list[str], output_name: str) -> 
         reads, expected = READERS[first.look().kind] is POOL, first.expected
         output = open_output()
         if options.salvage:
-            return _salvage(first, output)
+            return _salvage(_called(names[0]), first, output, options.quiet)
         if not reads:
             named = zip(names, inputs, strict=True)
             return max(_streams(options, *each, expected, output) for each in named)
@@ -139,6 +142,7 @@ def _streams(
     lost: Lost = []
     decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
     status, found = 0, False
+    name = _called(name)
     try:
         for piece in itertools.chain(decoded(source, decoding), [b""]):
             if lost:
@@ -149,18 +153,41 @@ def _streams(
             write_all(output, piece)
             flush(output)
     except (DamagedError, TruncatedError) as error:
-        raise type(error)(f"{'standard input' if name == '-' else name}: {error}") from error
+        raise type(error)(f"{name}: {error}") from error
+    except KeyboardInterrupt:  # the usual end of a link that is being followed
+        _report_mended(name, decoding.mended, options.quiet, whole=not status)
+        raise
+    _report_mended(name, decoding.mended, options.quiet, whole=not status)
     if status and not found:
         say(f"constrained: {nothing_found(expected)}")
     return status
 
 
-def _salvage(source: Source, output: IO[bytes]) -> int:
+def _salvage(name: str, source: Source, output: IO[bytes], quiet: bool) -> int:
     result = READERS[source.look().kind].salvage(source, output)
     _report(result.lost)
+    _report_mended(name, source.mended, quiet, whole=not result.lost)
     if result.damaged:
         say(f"constrained: the stream is damaged; {result.recovered:,} bytes were salvaged")
     return int(result.damaged)
+
+
+def _called(name: str) -> str:
+    return "standard input" if name == "-" else name
+
+
+def _report_mended(name: str, mended: Mended, quiet: bool, whole: bool) -> None:
+    """Where data was lost, the margin of the rest would only mislead."""
+    margin = mended.margin if whole else None
+    if not mended.bits and margin in (None, 1):
+        return
+    text = f"{name}: corrected {mended.bits:,} bit{'s' * (mended.bits != 1)}"
+    if margin is not None:
+        text += f"; the margin left is {math.floor(100 * margin)}%"
+    if margin is not None and margin < THIN:
+        say(f"constrained: warning: {text}. Make a new copy, or use more --repair.")
+    elif not quiet:
+        say(text)
 
 
 def _report(lost: Lost) -> None:

@@ -1,6 +1,7 @@
 """Encode a file as a stream of codewords, or as a pool of DNA oligos.
 
 constrained encode FILE -c "binary(alpha=0.84)" -n 1024
+constrained encode FILE -c "rll(1, 3, join=true)" --repair 0.08
 tar c DIR | constrained encode -c "rll(2, 7, join=true)" --raw > channel.bin
 tail -f LOG | constrained encode -c "binary(alpha=1)" -n 64 --live > /dev/ttyUSB0
 constrained encode photo.jpg --format fasta -c "gc(0.45, 0.55) & runs(3)" -n 200
@@ -54,8 +55,6 @@ def run(options: argparse.Namespace) -> int:
         )
     if not pool:
         pools.refuse_order(options)
-        if options.repair:
-            raise ParameterError("--repair is for a pool: add --format fasta, csv, tsv or xlsx")
     codec = codec_of(options, dna=pool)
     name = options.output or options.input
     if not options.output and name != "-":
@@ -80,7 +79,8 @@ def _stream(
 ) -> None:
     step = 1 << 12 if core_of(codec).slow else PIECE  # so that the progress bar moves
     workers = Workers(options.threads, None)
-    encoding = Encoding(codec, format, options.raw, options.chunk_size, options.bit_order, workers)
+    shape = format, options.raw, options.chunk_size, options.bit_order
+    encoding = Encoding(codec, *shape, workers, pools.amount(options).get("repair"))
     with (
         watched(options.input, options.quiet) as file,
         output as sent,

@@ -3,15 +3,18 @@
 constrained info -c "binary(eps=11)" -n 1024
 constrained info -c "gc(0.45, 0.55)" -c "runs(3)" --json
 constrained info -c "gc(0.45, 0.55) & runs(3)" -n 150 --size 50000 --repair 0.07
+constrained info -c "rll(1, 3, join=true)" --repair 0.08
 """
 
 import argparse
+import decimal
 import json
 from collections.abc import Iterator
 from typing import Any
 
 from ..constraints.syntax import conjunction
 from ..errors import ParameterError
+from ..stream.repair.outlook import CHUNKS, MESSAGES, outlook
 from . import pools
 from .files import size
 from .options import add_codec, codec_of, sampling
@@ -28,18 +31,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--size", type=size, metavar="BYTES", help="plan a pool for such a file")
     pools.add_amount(parser)
+    parser.add_argument("--chunk-size", type=size, metavar="BYTES", help="for a stream's --repair")
+    parser.add_argument(
+        "--message", type=size, metavar="BYTES", help="plan --repair for such flushed messages"
+    )
     add_codec(parser, required=True)
 
 
 def run(options: argparse.Namespace) -> int:
-    planned = options.size is not None
-    if pools.amount(options) and not planned:
-        raise ParameterError("--repair, --oligos and --primers plan a pool, so they need --size")
+    planned, amount = options.size is not None, pools.amount(options)
+    if amount.keys() - {"repair"} and not planned:
+        raise ParameterError("--oligos and --primers plan a pool, so they need --size")
+    if (options.chunk_size, options.message) != (None, None) and (planned or not amount):
+        raise ParameterError("--chunk-size and --message plan a stream: give --repair, not --size")
     codec = codec_of(options, dna=planned)
     with sampling(options):
         info = codec.info()
     if planned:
         info["pool"] = pools.planned(options, codec)
+    elif amount:
+        found = outlook(codec, amount["repair"], options.chunk_size, options.message)
+        info["repair"] = found._asdict() | {"flushed": options.message is not None}
     if options.json:
         show(json.dumps(info, indent=2))
         return 0
@@ -71,12 +83,25 @@ def _rows(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         shares = f"needs {case['need']:.3%} of all words and owns {case['owns']:.3%}"
         yield f"case {number}", f"{case['model']} model for {case['constraint']}"
         yield "", f"{shares}, by {_markers(case)}"
+    if repair := info.get("repair"):
+        yield from _repair(repair)
     if pool := info.get("pool"):
         yield "file", f"{pool['size']:,} bytes"
         yield "oligos", f"{pool['oligos']:,} of {pool['length']} nt"
         yield "bases", f"{pool['bases']:,}"
         yield "density", f"{pool['density']:.3f} net bits a nucleotide"
         yield "survives", f"the random loss of {pool['survives']:.1%} of the oligos"
+
+
+def _repair(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    unit, chance = ("message", MESSAGES) if found["flushed"] else ("chunk", CHUNKS)
+    rate = decimal.Context(2, decimal.ROUND_DOWN).create_decimal(found["error_rate"])
+    yield "repair", f"{found['overhead']:.1%} more wire, for a {unit} of {found['chunk']:,} bytes"
+    yield "survives", f"bit errors at {rate:.1e}, losing at most 1 {unit} in {1 / chance:,.0f}"
+    if found["burst"] > 1:
+        yield "", f"or a burst of {found['burst']:,} bytes in each {unit}"
+    else:
+        yield "", "but it promises no burst"
 
 
 def _screening(info: dict[str, Any]) -> Iterator[tuple[str, str]]:

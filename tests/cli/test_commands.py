@@ -129,7 +129,7 @@ def test_a_broken_plugin_is_reported(cli, registry):
         (["encode", "a", "-c", "rusn(3)"], 2, "Did you mean"),
         (["encode", "a", "-c", "binary(eps=0)", "-n", 11], 2, "no word at all"),
         (["encode", "a", "-c", "runs(3)", "-n", 10**9], 2, "limit"),
-        (["encode", "a", *BINARY, "--repair", 0.1], 2, "--format fasta"),
+        (["encode", "a", *BINARY, "--oligos", 99], 2, "--format fasta"),
         (["encode", "a", "-c", DNA, "--format", "fasta", "--raw"], 2, "for streams"),
         (["encode", "a", "-c", DNA, "--format", "fasta", "--repair", "lots"], 2, "not a number"),
         (["encode", "a", "-c", DNA, "-o", "pool.fasta.gz"], 2, "not compressed"),
