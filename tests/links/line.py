@@ -67,14 +67,14 @@ def read_exactly(number, size):
 
 
 @contextlib.contextmanager
-def cable(one, other, noise=lambda data: data):
+def cable(one, other, spoil):
     """Carries what is sent on `one` to `other`, once a receiver is there."""
     stop = threading.Event()
 
     def carry():
         while not stop.wait(0.002):
             while other.is_raw() and select.select([one.far], [], [], 0)[0]:
-                other.send(noise(os.read(one.far, 1024)))
+                other.send(spoil(os.read(one.far, 1024)))
 
     (thread := threading.Thread(target=carry, daemon=True)).start()
     try:

@@ -1,6 +1,7 @@
 """The serial examples of `--help` and docs/links.md, each end on a pseudo-terminal of its own."""
 
 import contextlib
+import itertools
 import os
 import pathlib
 import re
@@ -34,12 +35,12 @@ def folders(tmp_path, monkeypatch):
 
 
 @contextlib.contextmanager
-def link(sender, receiver, **options):
+def link(sender, receiver, spoil):
     """The two processes. The receiver works in the folder `far`."""
     with (
         Device() as near,
         Device() as far,
-        cable(near, far, **options),
+        cable(near, far, spoil),
         shell(receiver.replace(PORT, far.path), cwd="far") as receiving,
         shell(sender.replace(PORT, near.path)) as sending,
     ):
@@ -54,10 +55,18 @@ def arrives(path, data):
     return pathlib.Path(path).read_bytes() == data
 
 
-@pytest.mark.parametrize("ends", [HELP, (SEND, RECEIVE)], ids=["help", "docs"])
-def test_a_log_is_followed(ends):
+def static():
+    """It turns one bit in every thousand."""
+    places = itertools.count()
+    return lambda data: bytes(byte ^ (next(places) % 125 == 9) << 3 for byte in data)
+
+
+@pytest.mark.parametrize(
+    "ends, noisy", [(HELP, False), ((SEND, RECEIVE), True)], ids=["help", "docs"]
+)
+def test_a_log_is_followed(ends, noisy):
     (log := pathlib.Path("LOG")).write_bytes(b"one\n")
-    with link(*ends):
+    with link(*ends, static() if noisy else bytes):
         assert arrives("far/LOG", b"one\n")
         with log.open("ab") as file:
             file.write(noise(1500))
@@ -67,7 +76,7 @@ def test_a_log_is_followed(ends):
 def test_the_two_scripts():
     pytest.importorskip("serial")
     idle = b"nothing for a second; lost so far: []\n"
-    with link(SEND_PY, RECEIVE_PY) as (sender, receiver):
+    with link(SEND_PY, RECEIVE_PY, static()) as (sender, receiver):
         assert read_exactly(receiver.stdout.fileno(), len(idle)) == idle
         sender.stdin.write(b"one\n")
         assert next(line for line in receiver.stdout if line != idle) == b"one\n"
@@ -75,6 +84,6 @@ def test_the_two_scripts():
 
 def test_one_file():
     pathlib.Path("photo.jpg").write_bytes(noise(100_000))
-    with link(SEND_FILE, RECEIVE_FILE) as ends:
+    with link(SEND_FILE, RECEIVE_FILE, static()) as ends:
         assert [end.wait(60) for end in ends] == [0, 0]
     assert pathlib.Path("far/photo.jpg").read_bytes() == noise(100_000)
