@@ -15,11 +15,12 @@ from .. import limits
 from ..automata.table import Table
 from ..bits._symbols import pack
 from ..bits.arrays import Flags, Packed, Symbols
+from ..constraints.constraint import AnyOf, Not
 from ..constraints.part import Part, all_contain, confirm
 from ..constraints.syntax import conjunction
 from ..errors import InfeasibleError, LimitError
 from ..models import rank
-from ..models.rank import Listing, Ranking
+from ..models.rank import Listing, Ranking, Totals
 from .engine import Engine, noise
 from .exact import product
 from .report import PROBES, log2
@@ -66,16 +67,15 @@ class Rank(Engine):
 
 def ranked(parts: Sequence[Part]) -> Rank | None:
     """The code, or None if under two words are valid. Any other obstacle raises, and says why."""
-    n, q = parts[0].n, parts[0].q
     if unstable := " and ".join(part.name for part in parts if not part.stable):
         raise InfeasibleError(
             f"rank needs a stable constraint, and {unstable} is not marked as stable: one changed "
             "answer would move every later word.\nUse method screen, or set stable = True."
         )
-    if _totals(parts) and (work := n * q * -(-n * (q - 1).bit_length() // 64)) > limits.TABLE:
+    if (totals := _totals(parts)) and totals.work > limits.TABLE:
         raise LimitError(
-            f"{_title(parts)} cannot be ranked: a word takes up to {work:,} operations, and the "
-            f"limit is {limits.TABLE:,}.\nUse a smaller n, or another method."
+            f"{_title(parts)} cannot be ranked: a word takes up to {totals.work:,} operations, "
+            f"and the limit is {limits.TABLE:,}.\nUse a smaller n, or another method."
         )
     ranking = ranking_of(parts)
     return Rank(parts, ranking) if ranking.count >= 2 else None
@@ -99,7 +99,7 @@ def unproven(parts: Sequence[Part], ranking: Ranking) -> list[Part]:
 def _found(parts: Sequence[Part], verb: str, by_table: Callable[[Table], T]) -> T | Ranking:
     n, q = parts[0].n, parts[0].q
     if totals := _totals(parts):
-        return rank.of_count(*totals, n, q)
+        return rank.of_count(totals)
     if inexact := [part.name for part in parts if not part.exact]:
         reason = f"there is no exact automaton for {' or '.join(inexact)}"
     else:
@@ -115,20 +115,27 @@ def _found(parts: Sequence[Part], verb: str, by_table: Callable[[Table], T]) -> 
     return rank.of_test(functools.partial(_valid, sorted(parts, key=lambda p: not p.exact)), n, q)
 
 
-def _totals(parts: Sequence[Part]) -> tuple[frozenset[int], list[range]] | None:
-    """The symbols and their allowed totals, if the parts are counts of them or of the others."""
-    if not all(part.counts for part in parts):
+def _totals(parts: Sequence[Part]) -> Totals | None:
+    """The parts as one, if all they do is count some symbols or the rest, under &, | and ~."""
+    return _merged([each for part in parts for each in _totals_of(part)], np.logical_and)
+
+
+def _totals_of(part: Part) -> list[Totals | None]:
+    if part.counts:
+        return [Totals.of(c.symbols, c.low, c.high, part.n, part.q) for c in part.counts]
+    if not isinstance(part.constraint, AnyOf | Not):
+        return [None]
+    inner = _merged([_totals(each.parts) for each in part.rule.operands or ()], np.logical_or)
+    if inner and isinstance(part.constraint, Not):
+        return [inner._replace(allowed=~inner.allowed)]
+    return [inner]
+
+
+def _merged(some: list[Totals | None], verdict: np.ufunc) -> Totals | None:
+    known = [each for each in some if each]
+    if len(known) < len(some) or len({each.members for each in known}) > 1:
         return None
-    n, counts = parts[0].n, [count for part in parts for count in part.counts]
-    symbols, low, high = frozenset(counts[0].symbols), 0, n
-    for count in counts:
-        if symbols == set(count.symbols):
-            low, high = max(low, count.low), min(high, count.high)
-        elif symbols == set(range(parts[0].q)).difference(count.symbols):
-            low, high = max(low, n - count.high), min(high, n - count.low)
-        else:
-            return None
-    return symbols, [range(low, high + 1)]
+    return Totals(known[0].members, verdict.reduce([each.allowed for each in known]))
 
 
 def _valid(parts: Sequence[Part], words: Symbols) -> Symbols:

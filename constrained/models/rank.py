@@ -5,7 +5,8 @@ matters of speed. COST decides whether there is a ranking at all, so it is part 
 """
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -47,18 +48,39 @@ def _counted(table: Table, most: int, verb: str) -> tuple[Layers, int]:
     return layers, layers.count
 
 
-def of_count(symbols: Collection[int], spans: Sequence[range], n: int, q: int) -> Ranking:
-    """The words in which `symbols` occur, all together, a number of times that is in a span."""
-    allowed = np.zeros(n + 1, np.bool_)
-    for span in spans:
-        allowed[max(span.start, 0) : max(span.stop, 0)] = True
-    members = np.isin(np.arange(q), list(symbols))
+class Totals(NamedTuple):
+    """The words in which the members of a class occur, all together, an allowed number of times."""
+
+    members: tuple[bool, ...]  # for each symbol. Symbol 0 is none, so equal sets compare equal.
+    allowed: Flags  # for each number from 0 to n
+
+    @classmethod
+    def of(cls, symbols: Collection[int], low: int, high: int, n: int, q: int) -> "Totals":
+        totals = np.arange(n, -1, -1) if 0 in symbols else np.arange(n + 1)
+        members = tuple((symbol in symbols) != (0 in symbols) for symbol in range(q))
+        return cls(members, (low <= totals) & (totals <= high))
+
+    @property
+    def ends(self) -> list[int]:
+        """For each span of allowed numbers, the one before it and its last."""
+        changes = np.flatnonzero(np.diff(self.allowed, prepend=False, append=False))
+        return [change - 1 for change in changes.tolist()]
+
+    @property
+    def work(self) -> int:
+        """About how many operations on limbs one word takes."""
+        n, q = len(self.allowed) - 1, len(self.members)
+        return n * (q + len(self.ends) - 2) * -(-n * (q - 1).bit_length() // 64)
+
+
+def of_count(totals: Totals) -> Ranking:
+    members, allowed = np.array(totals.members), totals.allowed
+    n, q = len(allowed) - 1, len(members)
     if (n + 2) * (n + 1) // 2 * q * (n * (q - 1).bit_length() // 128 + 3) <= SMALL:
         successors = np.minimum(np.arange(n + 2)[:, None] + members, n + 1)
         successors[0] = 0
         return of_table(Table(successors.astype(np.int32), np.append(False, allowed), n))
-    a, b = len(symbols), q - len(symbols)
-    ends = (np.flatnonzero(np.diff(allowed, prepend=False, append=False)) - 1).tolist()
+    a, b, ends = totals.members.count(True), totals.members.count(False), totals.ends
     limits.claim(kept=(len(ends) + 4) * n * (q - 1).bit_length() // 4)
     terms = [(k, _term(n - 1, k, a, b)) for k in ends]
     if 2 * allowed.sum() <= n:

@@ -10,7 +10,7 @@
 #     bytes     the number of the edge with each label; where there is none, that of the end mark
 #     bytes     for the top bits of a key, the first edge that it can be in
 #     edges     each a link, then its offset
-#     2 limbs   the end mark: a link with the greatest key to the dead node, and the count's low limb
+#     2 limbs   the end mark: a link to the dead node with the top key, and the count's low limb
 #
 # A link holds the offset's key in its top 24 bits, the label in the next 8, then the address of the
 # next node. The dead node is at address 0, and is all zeros, so it leads only to itself.
@@ -93,6 +93,7 @@ cdef class Trellis(Ranking):
         cdef u64 *total
         cdef Paths paths
         cdef int turn = 0, shift
+        cdef u64 label
         cdef i32 state
         for at in range((self.n - 1) // stride * stride, -1, -stride):
             limbs, turn = layers.limbs[at], 1 - turn
@@ -106,7 +107,8 @@ cdef class Trellis(Ranking):
                 addresses[turn, place] = self.root = 8 * (node - &self.nodes[0])
                 total, edge = counts.fresh(place), node + self.shape.edges // 8
                 for i in range(paths.size):
-                    edge[0] = <u64>paths.labels[i] << shift << 32 | addresses[1 - turn, paths.ends[i]]
+                    label = paths.labels[i] << shift
+                    edge[0] = label << 32 | addresses[1 - turn, paths.ends[i]]
                     memcpy(edge + 1, total, 8 * limbs)
                     add_short(total, counts.known(paths.ends[i]), counts.old_limbs)
                     edge += limbs + 1

@@ -1,10 +1,12 @@
 """The method rank: its codewords, its streams and its refusals."""
 
 import concurrent.futures
+import io
 import itertools
 import json
 import math
 import pickle
+import tracemalloc
 
 import attrs
 import numpy as np
@@ -27,6 +29,7 @@ from constrained.codec.codec import core_of
 
 from ..helpers import all_words, messages_for, noise, round_trip
 from ..reference import codes, stream
+from ..reference.coder import to_number
 
 SHORT = [
     ("disparity(1, join=true)", 2, None),
@@ -84,6 +87,41 @@ def test_a_stream_describes_itself(spec, n, alphabet, format):
     assert constrained.decode(constrained.encode(data, code, format=format, chunk_size=999)) == data
 
 
+@pytest.mark.parametrize("q", [*range(2, 18), 31, 32, 33, 64, 65, 127, 128, 129, 255, 256])
+def test_every_size_of_alphabet(q):
+    """With no symbol twice in a row, an index is a number in base q - 1 but for its first digit."""
+    letters = "".join(map(chr, range(0x4E00, 0x4E00 + q)))
+    for n in 2, 3, 7, 23:
+        code = Codec("runs(1)", n, alphabet=letters, method="rank")
+        assert code.message_length == (q * (q - 1) ** (n - 1)).bit_length() - 1
+        messages = messages_for(code, 20)
+        for message, word in zip(messages.tolist(), code.encode(messages).tolist(), strict=True):
+            digits = [word[0], *(b - (b > a) for a, b in itertools.pairwise(word))]
+            assert to_number(digits, q - 1) == to_number(message, 2)
+        assert constrained.decode(constrained.encode(noise(300), code)) == noise(300)
+
+
+@pytest.mark.parametrize("spec", ["gc(0.4, 0.6) & runs(3)", "gc(0.4, 0.6) & span(runs(2), -9)"])
+def test_a_pool_describes_itself(spec):
+    code, data = Codec(spec, 100, method="rank"), noise(3000)
+    stored = constrained.encode(data, code, format="fasta")
+    assert code.contains(stored.decode().split()[-1]) and b"rank" in stored
+    assert constrained.decode(stored) == data
+    reads = stored.splitlines()[1::2]
+    assert constrained.decode(b"\n".join(reads[::-1]), code) == data
+
+
+@pytest.mark.parametrize("n", [10, 64, 200])
+def test_a_damaged_stream_loses_one_chunk(n):
+    data = noise(5000)
+    stored = bytearray(constrained.encode(data, Codec("joined(rll(2, 7))", n), chunk_size=1000))
+    stored[len(stored) // 2] ^= 16
+    with pytest.raises(DamagedError):
+        constrained.decode(stored)
+    constrained.salvage(io.BytesIO(stored), output := io.BytesIO())
+    assert 0 < sum(a != b for a, b in zip(output.getvalue(), data, strict=True)) < 1100
+
+
 def test_it_carries_the_bit_that_shaping_loses():
     assert Codec("runs(40)", 40, method="rank").message_length == 40
     assert Codec("runs(40)", 40, method="shape").message_length == 39
@@ -119,6 +157,32 @@ def test_a_header_cannot_take_more_memory_than_is_allowed():
     with pytest.raises(LimitError, match="max_memory"):
         constrained.decode(stored, max_memory=1 << 20)
     assert constrained.decode(stored, max_memory=1 << 25) == b"data"
+
+
+@pytest.mark.parametrize(
+    ("spec", "n"),
+    [
+        ("rll(2, 7)", 4096),
+        ("gc(0.4, 0.6) & runs(3)", 60),
+        ("joined(runs(5))", 64),
+        ("unique(7)", 20),
+    ],
+)
+def test_what_a_header_takes_is_counted(spec, n):
+    """The least bound that lets it open covers all but a few megabytes of what it then takes."""
+    stored, bound = constrained.encode(b"data", Codec(spec, n, method="rank")), 1 << 16
+    while True:
+        tracemalloc.start()
+        try:
+            assert constrained.decode(stored, max_memory=bound) == b"data"
+            return
+        except LimitError:
+            pass
+        finally:
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            assert peak < bound + (6 << 20)
+        bound *= 4
 
 
 def palindrome(word):

@@ -1,6 +1,7 @@
 """`Words`, against brute force and published counts."""
 
 import collections
+import concurrent.futures
 import copy
 import itertools
 import math
@@ -86,6 +87,21 @@ def test_counts_that_have_a_formula():
 
 def test_counts_of_a_class_and_of_the_rest_are_one_count():
     assert Words("weight(0.5, 1) & symbol(q=2, eps=0)", 4000).count == math.comb(4000, 2000)
+
+
+def test_counts_under_or_and_not_need_no_table():
+    words = Words("~binary(eps=1) & (weight(0, 0.001) | weight(0.5, 1))", 4000)
+    assert words.count == sum(math.comb(4000, k) for k in [*range(5), *range(2002, 4001)])
+    assert (words[15], words[30]) == (f"{15:04000b}", f"{30:04000b}")
+    assert (words[31], words[-1]) == (f"{32:04000b}", "1" * 4000)
+    assert words.index(words[words.count // 3]) == words.count // 3
+
+
+def test_threads_share_a_set_that_has_not_yet_counted():
+    words = Words("rll(2, 7)", 2000)
+    with concurrent.futures.ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda i: words.index(words[i**200]), range(30)))
+    assert found == [i**200 for i in range(30)]
 
 
 def test_huge_numbers_are_never_printed():

@@ -175,7 +175,12 @@ def test_words_outside_the_set_do_not_disturb_their_neighbours(states, n):
 def of_count(request, monkeypatch):
     if request.param == "binomials":
         monkeypatch.setattr(rank, "SMALL", 0)
-    return rank.of_count
+
+    def of_spans(symbols, spans, n, q):
+        each = [rank.Totals.of(symbols, span.start, span.stop - 1, n, q) for span in spans]
+        return rank.of_count(each[0]._replace(allowed=np.any([x.allowed for x in each], axis=0)))
+
+    return of_spans
 
 
 @pytest.mark.parametrize(("q", "n"), SHORT)
@@ -211,7 +216,7 @@ def test_a_long_count_ranks_as_the_reference_does(of_count, symbols, spans, n, q
 
 def test_a_count_needs_no_table():
     with limits.Budget(1 << 16).charged("ranking"):
-        ranking = rank.of_count([1], [range(1500, 1501)], 3000, 2)
+        ranking = rank.of_count(rank.Totals.of([1], 1500, 1500, 3000, 2))
     assert isinstance(ranking, Binomial)
     assert ranking.count == math.comb(3000, 1500)
     word = ranking.words([ranking.count // 3])
