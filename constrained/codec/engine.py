@@ -58,7 +58,8 @@ class Engine(abc.ABC):
         the first `needed` bits matter, it may leave the rest wrong, and call them all codewords.
         """
         good = self.decode(rows)
-        rows[~good] = 0
+        if needed is None:
+            rows[~good] = 0
         return good
 
     def steps(self, rows: Packed) -> Numbers:

@@ -27,8 +27,7 @@ class Circular(Operator):
     name = "circular"
 
     def rule(self, n: int, alphabet: str) -> Rule:
-        if (work := _rotations.get() * n * n) > WORK:
-            raise LimitError(f"a word's rotations hold {work:,} symbols, and the limit is {WORK:,}")
+        work = _rotations.get() * n * n
         outside = _rotations.set(work // n)
         try:
             whole = Words(self.constraint, n, alphabet)
@@ -39,6 +38,8 @@ class Circular(Operator):
             return Rule(counts, operands=[whole])
         automaton = inner.automaton()
         automaton = automaton and _remembering_the_start(automaton, len(alphabet))
+        if work > WORK and not automaton:
+            raise LimitError(f"a word's rotations hold {work:,} symbols, and the limit is {WORK:,}")
         tested = inner if automaton else whole
 
         def explain(word: str) -> list[str]:
@@ -49,7 +50,8 @@ class Circular(Operator):
         def contains(words: Symbols) -> Flags:
             return np.asarray(_first_broken(tested, words) == n)
 
-        return Rule((automaton and counts) or contains, (), automaton, explain, [whole])
+        test = contains if work <= WORK else None
+        return Rule((automaton and counts) or test, (), automaton, explain, [whole])
 
     def patterns(self) -> Sequence[tuple[Constraint, int | None]]:
         return self.constraint.patterns()
