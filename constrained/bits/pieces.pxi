@@ -1,7 +1,20 @@
 # Between pieces of any number of bits that lie back to back, and rows of whole bytes.
 #
-# Pieces of up to 64 bits move as one word, which may run into the next piece. The last few, and
-# all longer ones, go through `copy_bits`, which stays within them.
+# Pieces of up to 64 bits move as one word, which may run into the next piece. Narrow rows share a
+# word, 2^rounds of them, and each round parts their pieces in two. The last few pieces, and all
+# longer ones, go through `copy_bits`, which stays within them.
+
+cdef inline int rounds_for(size_t width) noexcept nogil:
+    return (width <= 4) + (width <= 2) + (width <= 1)
+
+
+cdef inline u64 tops(size_t bits, size_t spacing) noexcept nogil:
+    """A mask of that many bits at the top of a word, and again after each spacing."""
+    cdef u64 mask = ~0ULL << -bits % 64
+    while 2 * spacing <= 64:
+        mask, spacing = mask | mask >> spacing, 2 * spacing
+    return mask
+
 
 cdef inline u64 shifted(const u8 *source, int skip) noexcept nogil:
     return load_big(source) << skip | source[8] >> (8 - skip)
@@ -31,21 +44,60 @@ cdef inlined copy_bits(u8 *target, const u8 *source, int skip, size_t bits) noex
         target[size] = <u8>(value & 255 << (8 - rest))
 
 
-cdef inline size_t short_pieces(size_t count, size_t bits) noexcept nogil:
-    """How many pieces can move as a word: those that start 10 bytes or more before the end."""
-    return count - min(count, 80 // bits + 1) if bits <= 64 else 0
+cdef inline size_t short_pieces(size_t count, size_t bits, int rounds) noexcept nogil:
+    """How many pieces can move in words: those that start 10 bytes or more before the end."""
+    return (count - min(count, 80 // bits + 1)) >> rounds << rounds if bits <= 64 else 0
+
+
+cdef inlined cut_words(
+    u8 *rows, size_t width, const u8 *data, size_t count, size_t bits, int rounds
+) noexcept nogil:
+    cdef u64 mask = tops(bits << rounds, 64), word
+    cdef u64 stays[3]
+    cdef size_t row = 0, start
+    cdef int i
+    for i in range(rounds):
+        stays[i] = tops(bits << i, 16 * width << i)
+    while row < count:
+        start = row * bits
+        word = shifted(data + start // 8, start % 8) & mask
+        for i in reversed(range(rounds)):
+            word = word & stays[i] | (word & ~stays[i]) >> ((8 * width - bits) << i)
+        store_big(rows + row * width, word)
+        row += 1 << rounds
+
+
+cdef inlined splice_words(
+    u8 *data, const u8 *rows, size_t width, size_t count, size_t bits, int rounds
+) noexcept nogil:
+    cdef u64 mask = tops(bits, 8 * width), latest = 0, word  # the last 64 bits so far
+    cdef u64 stays[3]
+    cdef size_t row = 0, size = bits << rounds, start
+    cdef int i
+    for i in range(rounds):
+        stays[i] = tops(bits << i, 16 * width << i)
+    while row < count:
+        start, word = row * bits, load_big(rows + row * width) & mask
+        for i in range(rounds):
+            word = word & stays[i] | (word & ~stays[i]) << ((8 * width - bits) << i)
+        store_big(data + start // 8, latest << 1 << (63 - start % 8) | word >> start % 8)
+        latest = latest << 1 << (size - 1) | word >> (64 - size)
+        row += 1 << rounds
+    if count:
+        data[count * bits // 8] = <u8>(latest << (8 - count * bits % 8))
 
 
 cdef wide cut_rows(
     u8 *rows, size_t width, const u8 *data, size_t present, size_t count, size_t bits
 ) noexcept nogil:
-    cdef size_t short = short_pieces(count, bits), row, start, taken
-    cdef u64 mask = ~0ULL << -bits % 64
+    cdef int rounds = rounds_for(width)
+    cdef size_t short = short_pieces(count, bits, rounds), row, start, taken
     if 8 * width - bits >= 8:
         memset(rows, 0, count * width)
-    for row in range(short):
-        start = row * bits
-        store_big(rows + row * width, shifted(data + start // 8, start % 8) & mask)
+    if rounds:
+        cut_words(rows, width, data, short, bits, rounds)
+    else:
+        cut_words(rows, width, data, short, bits, 0)
     for row in range(short, count):
         start = min(row * bits, present)
         taken = min(bits, present - start)
@@ -56,14 +108,12 @@ cdef wide cut_rows(
 cdef wide splice_rows(
     u8 *data, const u8 *rows, size_t width, size_t count, size_t bits
 ) noexcept nogil:
-    cdef size_t short = short_pieces(count, bits), row, start, head
-    cdef u64 mask = ~0ULL << -bits % 64, latest = 0, piece  # the last 64 bits so far
-    for row in range(short):
-        start, piece = row * bits, load_big(rows + row * width) & mask
-        store_big(data + start // 8, latest << 1 << (63 - start % 8) | piece >> start % 8)
-        latest = latest << 1 << (bits - 1) | piece >> (64 - bits)
-    if short:
-        data[short * bits // 8] = <u8>(latest << (8 - short * bits % 8))
+    cdef int rounds = rounds_for(width)
+    cdef size_t short = short_pieces(count, bits, rounds), row, start, head
+    if rounds:
+        splice_words(data, rows, width, short, bits, rounds)
+    else:
+        splice_words(data, rows, width, short, bits, 0)
     for row in range(short, count):
         start = row * bits
         head = min(-start % 8, bits)

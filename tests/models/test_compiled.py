@@ -66,7 +66,7 @@ def test_counting(seed, n, q, data):
 
 @pytest.mark.parametrize("spare", [0, 1, 9])
 def test_pieces_of_every_size(spare):
-    for bits, count in itertools.product([*range(1, 140), *range(250, 275)], [0, 1, 2, 3, 90]):
+    for bits, count in itertools.product([*range(1, 140), *range(250, 275)], [0, 1, 2, 3, 90, 109]):
         width, pieces = -(-bits // 8) + spare, symbols(bits, count, bits, 2)
         rows = np.packbits(np.pad(pieces, [(0, 0), (0, 8 * width - bits)]), axis=1)
         dirty = np.packbits(np.pad(pieces, [(0, 0), (0, 8 * width - bits)], constant_values=1), 1)
