@@ -2,6 +2,7 @@
 """Moving and counting symbols in bulk. Packed bits run from the most significant down."""
 
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.mem cimport PyMem_RawFree, PyMem_RawMalloc
 from libc.string cimport memchr, memcpy, memset
 
 import numpy as np
@@ -15,9 +16,13 @@ include "rebase.pxi"
 include "tally.pxi"
 include "endings.pxi"
 
+# A chunk passes through a few buffers. glibc would hand them back to the system after each chunk,
+# and fault them in again for the next, until it has seen a larger block freed: see mallopt(3).
+PyMem_RawFree(PyMem_RawMalloc(1 << 24))
+
 
 def fresh(Py_ssize_t size):
-    """Return bytes of any value, to be overwritten. Many get large pages, which fault less often."""
+    """Return bytes of any value, to be overwritten. They ask for large pages, to spare faults."""
     require(size >= 0)
     result = PyBytes_FromStringAndSize(NULL, size)
     ask_for_large_pages(PyBytes_AS_STRING(result), size)
