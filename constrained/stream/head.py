@@ -139,16 +139,24 @@ def may_become_head(layout: Layout, wire: Bytes) -> bool:
     return not plain or plain[1:5] == _long_opening(layout)[1:]
 
 
-def may_open_head(first_bytes: Packed) -> Flags:
-    plain = first_bytes ^ _KEYSTREAM[0]
-    return np.asarray((plain == 1) | (plain & 7 == 2))
+def may_open_head(layout: Layout, openings: Packed) -> Flags:
+    """Which rows may be the first bytes of a head. They may have few bytes, or none."""
+    short, long = np.ones((2, len(openings)), np.bool_)
+    for at in (0, 3)[: (openings.shape[1] + 2) // 3]:
+        plain = openings[:, at] ^ _KEYSTREAM[at]
+        short &= plain <= limits.CHUNK >> 20 if at else plain & 7 == 2
+        long &= plain == _long_opening(layout)[at]
+    return np.asarray(short | long)
 
 
 def open_with_heads(layout: Layout, frames: Packed) -> Flags:
     """Which of these frames open with a short head, or as a long one does."""
     plain = frames[:, :SHORT] ^ _KEYSTREAM[:SHORT]
     heads: Flags = (plain[:, :5] == np.frombuffer(_long_opening(layout), np.uint8)).all(axis=1)
-    for row in np.flatnonzero((plain[:, 0] & 7 == 2) & (plain[:, 3] <= limits.CHUNK >> 20)):
+    rows, seed = np.flatnonzero(may_open_head(layout, frames) & ~heads), _fingerprint(layout)
+    fields = plain[rows, : SHORT - 3].view(f"V{SHORT - 3}").ravel().tolist()
+    checks = np.array([xxh3_64_intdigest(each, seed) for each in fields], "<u8")
+    for row in rows[checks.view(np.uint8)[::8] == plain[rows, SHORT - 3]]:
         heads[row] = _read_short(layout, plain[row].tobytes()) is not None
     return heads
 

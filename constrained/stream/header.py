@@ -8,8 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..codec.codec import Codec
-from ..codec.stored import codec_for as codec_for
-from ..codec.stored import settings_of as settings_of
+from ..codec.stored import settings_of
 from ..errors import DamagedError, VersionError
 from ..files.text import MARK
 from .bitorder import BIT_ORDERS

@@ -27,6 +27,7 @@ from .window import Window
 from .wire import Layout
 
 RUN = 24  # codewords in a row, which chance gives once in 2^24 tries at most
+STRIDE = 1 << 15  # positions that are tried at once, at most
 NEAR = 1 << 11  # bytes either side of a damaged chunk's end, where the next head is tried first
 
 
@@ -186,7 +187,7 @@ class Search:
     def _to_any_head(self) -> Waiting[None]:
         window, size, since = self._window, 64, self._at
         while (yield from self._wait(self._at + window.span)):
-            size = min(2 * size, window.batch)
+            size = min(2 * size, STRIDE)
             stop = min(self._at + size, window.end - window.span + 1)
             if heads := window.heads(np.arange(self._at, stop, dtype=np.int64)):
                 self._at = heads[0]
@@ -206,5 +207,6 @@ class Search:
             return None  # more than half of all words are codewords, so a run proves too little
         positions = self._at - self._margin + np.arange(window.word, dtype=np.int64)
         for _ in range(RUN):
-            positions = positions[window.codewords(positions)] + window.word
+            if not len(positions := positions[window.codewords(positions)] + window.word):
+                break
         return int(positions[0]) if len(positions) == 1 else None

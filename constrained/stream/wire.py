@@ -62,7 +62,7 @@ class Layout:
     def __init__(self, codec: Codec, text: bool) -> None:
         self.codec, self.text, self._packed = codec, text, PackedCodec(codec)
         self._word_bits = codec.n * self._packed.symbol_bits
-        self._message_bits = codec.message_length * self._packed.digit_bits
+        self.message_bits = codec.message_length * self._packed.digit_bits
         self._group = 8 // math.gcd(8, self._word_bits)  # this many words end on a byte's edge
         self._whole_bits = codec.message_radix.bit_count() == 1
 
@@ -77,17 +77,20 @@ class Layout:
 
     def words_for(self, size: int) -> int:
         """How many words a frame of at least `size` bytes takes."""
-        if self._whole_bits:
-            words = -(-8 * size // self._message_bits)
-        else:
-            block, digits = block_for(self.codec.message_radix)
-            words = -(-size // block * digits // self.codec.message_length)
+        words = self.words_with(size)
         return words + -words % self._group
+
+    def words_with(self, size: int) -> int:
+        """How many of those hold any of its first `size` bytes."""
+        if self._whole_bits:
+            return -(-8 * size // self.message_bits)
+        block, digits = block_for(self.codec.message_radix)
+        return -(-size // block * digits // self.codec.message_length)
 
     def capacity(self, words: int) -> int:
         """The size of the frame that fills that many words."""
         if self._whole_bits:
-            return words * self._message_bits // 8
+            return words * self.message_bits // 8
         block, digits = block_for(self.codec.message_radix)
         return words * self.codec.message_length // digits * block
 
@@ -110,7 +113,7 @@ class Layout:
         """The rows that `encode` takes."""
         codec = self.codec
         if self._whole_bits:
-            return cut(frame, words, self._message_bits, self._packed.width)
+            return cut(frame, words, self.message_bits, self._packed.width)
         block, size = block_for(codec.q)
         digits = rebase(np.frombuffer(frame, np.uint8).reshape(-1, block), 256, codec.q, size)[0]
         rows = np.zeros((words, codec.message_length), np.uint8)
@@ -157,7 +160,7 @@ class Layout:
         if not self._whole_bits:
             frames, formed = self._rebased(rows, count, size)
             return frames, good, formed
-        data, bits = splice(rows, self._message_bits), words * self._message_bits
+        data, bits = splice(rows, self.message_bits), words * self.message_bits
         whole = np.frombuffer(data, np.uint8)[None]
         frames = whole if count == 1 else cut(data, count, bits, -(-bits // 8))
         return frames[:, :size], good, np.asarray(~frames[:, size:].any(axis=1))
