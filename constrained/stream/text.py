@@ -14,6 +14,7 @@ from ..files.text import (
     SAMPLE,
     TextDecoder,
     encoding_of,
+    has_controls,
     looks_like_text,
 )
 from .buffer import Buffer, Waiting
@@ -56,7 +57,9 @@ def is_text_format(start: bytes, packed: Layout | None, ended: bool, damaged: bo
     text, alphabet = TextDecoder(start).decode(start), packed.codec.alphabet if packed else ""
     if MARK in text and not damaged:
         return True
-    body = "".join(COMMENT.sub("", text).split())
+    # Packed words may hold a # by chance, and it must not hide all that follows.
+    binary = has_controls(start) and 4 * text.count("\ufffd") > len(text)
+    body = "".join((text if binary else COMMENT.sub("", text)).split())
     if len(body) >= SHORT:
         if MARK in text:
             odd = sum(letter == "\ufffd" or not letter.isprintable() for letter in body)

@@ -7,6 +7,7 @@ from .pools import pools
 from .processes import memory, startup
 from .rank import joined_neighbours, joined_streams, rank_batches, single_words
 from .recovery import pool_release, recovery
+from .repair import repair, resync_on_noise
 from .screening import repeats, screened_counts, screened_dna, slow_test
 from .sequences import reading
 from .streams import contents, lengths, neighbours, peers, release, threads
@@ -14,6 +15,7 @@ from .streams import contents, lengths, neighbours, peers, release, threads
 ALL = [
     *(release, neighbours, peers, lengths, contents, threads),
     *(joined_streams, joined_neighbours, rank_batches, single_words),
+    *(repair, resync_on_noise),
     *(screened_counts, screened_dna, repeats, slow_test),
     *(pools, pool_release, recovery, reading, startup, memory),
 ]
