@@ -19,7 +19,7 @@ from ._rank import Binomial, Layers, Trellis
 from ._rank import Listing as Listing
 from ._rank import Ranking as Ranking
 
-COST = 2 * limits.TABLE  # of a table, as `Layers` reckons it; each unit takes about 8 bytes
+COST = 2 * limits.TABLE  # of a table, as `Layers` reckons it; a unit takes up to 11 bytes
 COUNTING_COST = 1 << 32  # of a count alone, which keeps only two positions
 LISTED = 1 << 24  # words that are tested one by one
 ROOMY = 1 << 24  # bytes that a table may grow to for the sake of longer steps
@@ -28,22 +28,22 @@ SMALL = 1 << 20  # the cost up to which a table stands in for binomials, being f
 
 def count_words(table: Table) -> int:
     """How many words the automaton accepts."""
-    return _counted(table, COUNTING_COST, "count")[1]
+    return _counted(table, COUNTING_COST)[1]
 
 
 def of_table(table: Table) -> Ranking:
-    return Trellis(_counted(table, COST, "rank")[0], ROOMY)
+    return Trellis(_counted(table, COST)[0], ROOMY)
 
 
-def _counted(table: Table, most: int, verb: str) -> tuple[Layers, int]:
+def _counted(table: Table, most: int) -> tuple[Layers, int]:
     states, q = table.successors.shape
     successors = np.ascontiguousarray(table.successors, np.int32)
     layers = Layers(successors, table.accepts.astype(np.uint8), table.n, most, limits.TABLE // q)
     if layers.count is None:
         limit = most if layers.cost > most else 3 * limits.TABLE
         raise LimitError(
-            f"to {verb} the words of {states - 1:,} states at n={table.n} takes at least "
-            f"{layers.cost:,} numbers of 64 bits, and the limit is {limit:,}"
+            f"its {states - 1:,} states take at least {layers.cost:,} numbers of 64 bits, "
+            f"where the limit is {limit:,}"
         )
     return layers, layers.count
 

@@ -6,7 +6,7 @@
 # nearly always tell which edge comes next. A node is laid out like this:
 #
 #     2 bytes   the top limb of its count
-#     6 bytes   in the first, the leading zeros of that limb, so that keys are scaled to the count
+#     1 byte    the leading zeros of that limb, so that keys are scaled to the count
 #     bytes     the number of the edge with each label; where there is none, that of the end mark
 #     bytes     for the top bits of a key, the first edge that it can be in
 #     edges     each a link, then its offset
@@ -19,7 +19,8 @@
 # offset for each label, and then the address for each, which spares ranking a lookup in every step.
 
 cdef enum:
-    LABELS = 8  # where they begin in a node
+    LABELS = 3  # where they begin in a node
+    OFFSETS = 8  # the same, in a direct one
     KEY = 40  # the bits below a key
     FAR = 1 << 18  # the limbs from which a trellis is too large for the near caches
     DIRECT = 1 << 18  # the most labels that a direct trellis has in all
@@ -53,7 +54,7 @@ cdef Shape shape_of(Layers layers, int stride, i64 most) except *:
                     return shape
         end = at
     if layers.limbs[0] == 1 and nodes * labels <= DIRECT:
-        shape.addresses, shape.guesses = LABELS + 8 * labels, LABELS + 12 * labels
+        shape.addresses, shape.guesses = OFFSETS + 8 * labels, OFFSETS + 12 * labels
     while nodes << shape.guess_bits < 4 * edges:
         shape.guess_bits += 1
     shape.edges = (shape.guesses + (1 << shape.guess_bits) + 7) // 8 * 8
@@ -128,7 +129,7 @@ cdef class Trellis(Ranking):
         for i in range(edges):
             label = <u8>(edge[0] >> 32)
             if self.shape.addresses:
-                store(node + LABELS + 8 * label, 8, edge[1])
+                store(node + OFFSETS + 8 * label, 8, edge[1])
                 store(node + self.shape.addresses + 4 * label, 4, edge[0])
             else:
                 node[LABELS + label] = i

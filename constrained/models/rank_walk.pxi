@@ -141,7 +141,8 @@ cdef inlined rank_leg(
 cdef inlined direct_leg(Leg leg, Block block, int steps, bint aligned) noexcept nogil:
     cdef const u8 *row = block.rows + (leg.start >> 3 if aligned else 0)
     cdef const u8 *node
-    cdef size_t addresses = LABELS + 8 * 256 if aligned else leg.shape.addresses, address, label
+    cdef size_t addresses = OFFSETS + 8 * 256 if aligned else leg.shape.addresses
+    cdef size_t address, label
     cdef u64 total
     cdef Py_ssize_t i
     cdef int step
@@ -149,7 +150,7 @@ cdef inlined direct_leg(Leg leg, Block block, int steps, bint aligned) noexcept 
         address, total = block.nodes[i], block.indexes[2 * i]
         for step in range(steps):
             node, label = leg.nodes + address, label_of(leg, row, step, aligned)
-            total += load(node + LABELS + 8 * label, 8)
+            total += load(node + OFFSETS + 8 * label, 8)
             address = load(node + addresses + 4 * label, 4)
         block.nodes[i], block.indexes[2 * i] = address, total
         row += leg.width

@@ -244,9 +244,9 @@ def test_the_cost_of_a_table_is_as_the_format_defines_it():
 
 
 def test_what_is_too_large_is_refused():
-    with pytest.raises(LimitError, match=r"to rank the words of 50 states .* limit is 67,108,864"):
+    with pytest.raises(LimitError, match=r"its 50 states .* limit is 67,108,864"):
         rank.of_table(random_table(0, 50, 2, 100_000, dead=0))
-    with pytest.raises(LimitError, match=r"to count the words of 5,000 states"):
+    with pytest.raises(LimitError, match=r"its 5,000 states"):
         rank.count_words(random_table(0, 5000, 4, 100_000))
     with pytest.raises(LimitError, match="max_memory"), limits.Budget(1 << 20).charged("ranking"):
         rank.of_table(random_table(0, 50, 2, 2000, dead=0))
