@@ -108,9 +108,10 @@ def _found(parts: Sequence[Part], verb: str, by_table: Callable[[Table], T]) -> 
         except LimitError as error:
             reason = str(error)
     if n > (longest := rank.longest_listed(q)):
+        way = f": any constraint can be {verb} up to n={longest}" if inexact else ""
         raise LimitError(
             f"{_title(parts)} cannot be {verb}: {reason}, and {q}^{n} words are too many to test "
-            f"one by one.\nUse a smaller n: any constraint can be {verb} up to n={longest}."
+            f"one by one.\nUse a smaller n{way}."
         )
     return rank.of_test(functools.partial(_valid, sorted(parts, key=lambda p: not p.exact)), n, q)
 

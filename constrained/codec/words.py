@@ -18,6 +18,7 @@ from ..constraints.wordset import WordSet
 from ..errors import InfeasibleError, LimitError, ParameterError
 from ..models.rank import Ranking
 from .rank import count_of, ranking_of, unproven
+from .refusal import _no_word
 
 PIECE = 1 << 16  # the most symbols that an iterator works ahead
 HELD = 1 << 32  # bytes that a list of words may take
@@ -146,7 +147,7 @@ class Words(WordSet):
         count = self._ranking.count
         source = _SYSTEM if seed is None else random.Random(limits.whole("seed", seed, 0))
         if k and not count:
-            raise InfeasibleError(f"{self.constraint} at n={self.n} allows no word to sample")
+            raise InfeasibleError(f"{self.constraint} at n={self.n} {_no_word(self.parts)}")
         draws = map(source.getrandbits, itertools.repeat((count - 1).bit_length()))
         return itertools.islice(filter(count.__gt__, draws), min(k, sys.maxsize))
 

@@ -198,7 +198,7 @@ def test_a_seed_repeats_a_sample():
     for k, seed in [(-1, 0), (1.5, 0), (1, -1), (1, "a")]:
         with pytest.raises(ParameterError, match="whole number"):
             words.sample(k, seed)
-    with pytest.raises(InfeasibleError, match="no word"):
-        Words("avoid(0, 1)", 4).sample(1)
+    with pytest.raises(InfeasibleError, match=r"avoid\(0.* and avoid\(1.* contradict each other"):
+        Words("avoid(0) & avoid(1) & runs(4)", 4).sample(1)
     with pytest.raises(LimitError, match="too many for a list"):
         words.sample(10**12)
