@@ -136,6 +136,17 @@ static inline size_t read_abreast(
     return count / 4 * 4;
 }
 
+typedef struct {
+    Four start, stop;
+} Part;
+
+/* The part of each lane's range that lies between its two edges. */
+static AVX2 ALWAYS_INLINE Part part_between(const uint64_t *lanes, const __m128i *edges) {
+    Four even = join_halves(edges[0], edges[2]), odd = join_halves(edges[1], edges[3]);
+    Four start = cuts_at(lanes, _mm256_unpacklo_epi64(even, odd));
+    return (Part){start, cuts_at(lanes, _mm256_unpackhi_epi64(even, odd))};
+}
+
 static AVX2 ALWAYS_INLINE void write_fours(
     uint64_t *lane, uint64_t *end, const uint64_t *nodes, int q, int shift, uint64_t mask
 ) {
@@ -146,11 +157,9 @@ static AVX2 ALWAYS_INLINE void write_fours(
             edges[i] = _mm_loadu_si128((const __m128i_u *)(node + symbol));
             move_on(lane + i, nodes, ((const uint32_t *)(node + q + 1))[symbol]);
         }
-        Four even = join_halves(edges[0], edges[2]), odd = join_halves(edges[1], edges[3]);
-        Four start = cuts_at(lane, _mm256_unpacklo_epi64(even, odd));
-        Four stop = cuts_at(lane, _mm256_unpackhi_epi64(even, odd));
-        FIELD(lane, LOW) += start;
-        FIELD(lane, RANGE) = stop - start;
+        Part part = part_between(lane, edges);
+        FIELD(lane, LOW) += part.start;
+        FIELD(lane, RANGE) = part.stop - part.start;
     }
 }
 
@@ -170,8 +179,41 @@ static inline size_t write_abreast(
     return count / 4 * 4;
 }
 
+static AVX2 uint64_t guess_with_avx2(
+    uint64_t *lanes, size_t count, const uint64_t *edges, const uint8_t *values,
+    const uint8_t *guess, const uint32_t *points, size_t slot
+) {
+    uint64_t right = 0;
+    for (size_t at = 0; at < count; at += 4) {
+        uint64_t *lane = lanes + at;
+        __m128i pairs[4];
+        for (int i = 0; i < 4; i++) {
+            size_t choice = guess[points[at + i]];
+            pairs[i] = _mm_loadu_si128((const __m128i_u *)(edges + choice));
+            ((uint8_t *)(lane + HELD + i))[slot] = values[choice];
+        }
+        Part part = part_between(lane, pairs);
+        Four low = FIELD(lane, LOW), inside = low - part.stop;
+        FIELD(lane, LOW) = where(inside, low - part.start, low);
+        FIELD(lane, RANGE) = where(inside, part.stop - part.start, FIELD(lane, RANGE));
+        right |= (uint64_t)_mm256_movemask_pd((__m256d)inside) << at;
+    }
+    return right;
+}
+
+/* Do `read_block` of memoryless.pxi on those of up to 64 lanes whose first guess is right, and
+   return a bit for each of them. */
+static inline uint64_t guess_abreast(
+    uint64_t *lanes, size_t count, const uint64_t *edges, const uint8_t *values,
+    const uint8_t *guess, const uint32_t *points, size_t slot
+) {
+    if (!has_avx2()) return 0;
+    return guess_with_avx2(lanes, count / 4 * 4, edges, values, guess, points, slot);
+}
+
 #else
 
+#define guess_abreast(lanes, count, edges, values, guess, points, slot) 0
 #define write_abreast(lanes, count, nodes, q, shift, mask) 0
 #define read_abreast(lanes, count, nodes, q, shift) 0
 

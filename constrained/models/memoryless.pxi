@@ -101,22 +101,33 @@ cdef class MemorylessKernel(Kernel):
 
 
 cdef wide read_blocks(const Flight *flight, const Blocks *blocks, size_t slot) noexcept nogil:
-    cdef i32 points[LANES]
-    cdef Lane *lanes = flight.lanes
-    cdef Lane *lane
-    cdef Py_ssize_t count = flight.count, i
-    cdef u64 choice, stop
-    cdef bint many = count >= FEW
-    for i in range(count if many else 0):  # in a loop of their own, the divisions are done in vectors
-        points[i] = point_below(lanes + i)
-    for i in range(count):
-        lane, choice = lanes + i, blocks.guess[points[i] if many else point_below(lanes + i)]
+    cdef u32 points[64]
+    cdef Py_ssize_t first, count, i
+    cdef Lane *lanes
+    cdef u64 due
+    for first in range(0, flight.count, 64):
+        lanes, count = flight.lanes + first, min(flight.count - first, 64)
+        if count < FEW:
+            for i in range(count):
+                read_block(lanes + i, blocks, point_below(lanes + i), slot)
+            continue
+        for i in range(count):  # in a loop of their own, the divisions are done in vectors
+            points[i] = point_below(lanes + i)
+        due = ~0ULL >> (64 - count)
+        due ^= guess_abreast(lanes, count, blocks.edges, blocks.value, blocks.guess, points, slot)
+        while due:
+            i, due = lowest_bit(due), due & (due - 1)
+            read_block(lanes + i, blocks, points[i], slot)
+
+
+cdef inlined read_block(Lane *lane, const Blocks *blocks, u32 point, size_t slot) noexcept nogil:
+    cdef u64 choice = blocks.guess[point]
+    cdef u64 stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
+    while stop <= lane[LOW]:
+        choice += 1
         stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
-        while seldom(stop <= lane[LOW]):
-            choice += 1
-            stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
-        take(lane, cut_at(lane[RANGE], blocks.edges[choice]), stop)
-        held(lane)[slot] = blocks.value[choice]
+    take(lane, cut_at(lane[RANGE], blocks.edges[choice]), stop)
+    held(lane)[slot] = blocks.value[choice]
 
 
 cdef inline i32 point_below(const Lane *lane) noexcept nogil:
