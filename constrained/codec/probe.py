@@ -49,9 +49,14 @@ def on_packed(test: Probe, bits: int, n: int) -> Probe:
     """The same test of packed words. Counts read them as they are, and others are given symbols."""
     if isinstance(test, Tally):
         terms = [(sum(1 << s for s in c.symbols), c.low, c.high) for c in test.counts]
-        return lambda words, rows: functools.reduce(
-            operator.and_, (tally_packed(words, bits, n, *term, rows) for term in terms)
-        )
+
+        def tallied(words: Packed, rows: Numbers) -> Flags:
+            passed = tally_packed(words, bits, n, *terms[0], rows)
+            for term in terms[1:]:
+                passed &= tally_packed(words, bits, n, *term, rows)
+            return passed
+
+        return tallied
 
     def unpacked(words: Packed, rows: Numbers) -> Flags:
         passed, size = np.empty(len(rows), np.bool_), BATCH // n
