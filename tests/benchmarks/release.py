@@ -88,10 +88,10 @@ def side_by_side(make_jobs, *arguments, rounds=11, clock="perf_counter", same=Tr
         ours, theirs = (ask(worker, setup) for worker in workers)
         assert not same or ours == theirs, "this tree and the release give different results"
         times = {name: ([], []) for name in ours}
-        for _ in range(rounds):
+        for turn in range(rounds):
             for name, both in times.items():
-                for worker, mine in zip(workers, both, strict=True):
-                    mine.append(ask(worker, name))
+                for side in turn % 2, 1 - turn % 2:  # each goes first by turns
+                    both[side].append(ask(workers[side], name))
         for worker in workers:
             send(worker, None)
     return {name: tuple(map(statistics.median, both)) for name, both in times.items()}

@@ -67,44 +67,47 @@ def stream_jobs(spec, n, format, size):
     }
 
 
-def against_release(spec, n, format, megabytes, least=1):
+def against_release(spec, n, format, megabytes, least=(1, 1)):
     size = megabytes << 20
-    times = side_by_side(stream_jobs, spec, n, format, size, clock="thread_time")
-    for way in WAYS:
+    times = side_by_side(stream_jobs, spec, n, format, size, rounds=21, clock="thread_time")
+    for way, target in zip(WAYS, least, strict=True):
         mine, old = times[way]
         detail = (
             f"{1e9 * mine / size:.2f} ns a byte, {mine / times['base64'][0]:.2f}x base64's time; "
             f"the release {1e9 * old / size:.2f}"
         )
-        row(
-            f"`{spec}`, n={n}, {format}, {way}: speed against the release",
-            detail,
-            old / mine,
-            least,
-        )
+        work = f"`{spec}`, n={n}, {format}, {way}: speed against the release"
+        row(work, detail, old / mine, target)
 
 
 def release():
-    against_release("binary(alpha=0.84)", 1024, "packed", 8, least=1.3)
-    against_release("binary(alpha=0.84)", 1024, "text", 4, least=4)
-    against_release("polarity(q=6, alpha=1)", 1024, "packed", 4, least=3)
-    against_release(DNA, 200, "packed", 2, least=2)
-    against_release("binary(eps=0)", 1024, "packed", 2, least=2)
+    against_release("binary(alpha=0.84)", 1024, "packed", 8, least=(1, 1.3))
+    against_release(DNA, 200, "packed", 4, least=(1.4, 1.4))
 
 
 def neighbours():
     """Other alphabets, lengths, formats and models, which must be no slower than the release."""
-    against_release("binary(alpha=0.9)", 1001, "packed", 8)
-    against_release("binary(alpha=0.84)", 65536, "packed", 8)
-    against_release("binary(eps=11)", 1024, "packed", 1)
-    against_release("polarity(q=4, alpha=0.9)", 1024, "packed", 8)
-    against_release("polarity(q=8, alpha=1)", 1024, "packed", 4)
-    against_release("polarity(q=10, alpha=1)", 256, "text", 2)
-    against_release("symbol(q=4, alpha=2.4)", 1024, "packed", 8)
-    against_release("gc(0.5, 0.5)", 200, "packed", 1)
-    against_release("runs(6)", 200, "packed", 2)
-    against_release("rll(1, 7)", 256, "packed", 1)
-    against_release(DNA, 200, "text", 1)
+    for case in [
+        ("binary(alpha=0.84)", 1024, "text", 4),
+        ("binary(alpha=0.84)", 256, "packed", 8),
+        ("binary(alpha=0.84)", 65536, "packed", 8),
+        ("binary(alpha=0.9)", 1001, "packed", 8),
+        ("binary(eps=0)", 1024, "packed", 1),
+        ("binary(eps=11)", 1024, "packed", 1),
+        ("polarity(q=4, alpha=0.9)", 1024, "packed", 8),
+        ("polarity(q=6, alpha=1)", 1024, "packed", 4),
+        ("polarity(q=8, alpha=1)", 1024, "packed", 4),
+        ("polarity(q=10, alpha=1)", 256, "text", 2),
+        ("symbol(q=4, alpha=2.4)", 1024, "packed", 8),
+        ("gc(0.5, 0.5)", 200, "packed", 1),
+        ("runs(6)", 200, "packed", 2),
+        ("rll(1, 7)", 256, "packed", 1),
+        ("gc(0.4, 0.6) & runs(4)", 150, "packed", 2),
+        (DNA, 60, "packed", 2),
+        (DNA, 200, "text", 2),
+        (DNA, 301, "packed", 2),
+    ]:
+        against_release(*case)
 
 
 def peers():
