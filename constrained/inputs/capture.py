@@ -27,7 +27,7 @@ from ..stream.repair.tag import read_tag, tag_span
 from ..stream.streams import Stretch
 from ..stream.text import opens_chunk
 from ..stream.wire import Layout
-from .kind import Kind, Seen
+from .kind import Kind, Seen, kind_of
 
 STRAYS = 4  # bytes that are not text, such as a line gives when its power comes on
 _INVERTED = bytes(range(255, -1, -1))
@@ -91,7 +91,7 @@ class Scout:
         """If the stream may be `damaged`, a chunk is looked for at every bit, not only first."""
         self._little, self._damaged, self._max_memory = little, damaged, max_memory
         self._searches: dict[tuple[Capture, Codec], tuple[ParcelSearch, int]] = {}  # and how far
-        self._tried: set[tuple[Capture, Codec, int, int]] = set()
+        self._tried: set[tuple[Capture, Codec, int, object]] = set()
 
     def find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
         """Of a long text that comes first, such as a boot's log, only the end needs trying."""
@@ -108,11 +108,11 @@ class Scout:
             len(start) * min(form.width for form in _forms(start)) // 8,
             _end_of_text(start),
         )
-        if codec and _ends_with_words(start[: -2 * head_span(Layout(codec, True))], codec):
+        if codec and _ends_with_words(start[: -2 * _evidence(Layout(codec, True))], codec):
             return True
         if self._damaged or (size >= OPENING and not codec):
             return size >= OPENING + (text if codec else 0)
-        return size >= text + max(head_span(Layout(codec, False)) if codec else 0, len(MAGIC))
+        return size >= text + (_evidence(Layout(codec, False)) if codec else len(MAGIC))
 
     def _find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
         layout = layout_for(codec, False, self._little) if codec else None
@@ -141,10 +141,10 @@ class Scout:
     def _first_chunk(self, form: Capture, wire: bytes, text: bytes, layout: Layout) -> int | None:
         """Where a chunk opens the wire, or follows `text`. Its first bytes may look like text."""
         last = max(_strays(text[: len(wire)]), default=0)
-        short, long = head_span(layout, SHORT), head_span(layout)
+        short, span, most = head_span(layout, SHORT), tag_span(layout), _evidence(layout)
         for at in 0, *range(max(1, last - _LIKE_TEXT), last + 1):
-            size = len(wire) - at  # a place is tried again only once much more has arrived
-            trial = form, layout.codec, at, (size // long).bit_length()
+            size = len(wire) - at  # a place is tried again only once more words have arrived
+            trial = form, layout.codec, at, (size >= head_span(layout), min(size, most) // span)
             if size >= short and trial not in self._tried:
                 if not opens_chunk(layout, wire[at:]):
                     self._tried.add(trial)
@@ -199,6 +199,11 @@ def _forms(start: bytes) -> Iterator[Capture]:
         packings += [Capture(width, shift, one) for shift in range(8 // math.gcd(8, width))]
     for packing, mirror, invert in itertools.product(packings, either, either):
         yield packing._replace(inverted=invert, mirrored=mirror)
+
+
+def _evidence(layout: Layout) -> int:
+    """The most of a wire that it takes to show a head, or the copies of a tag."""
+    return max(head_span(layout), COPIES[-1] * tag_span(layout))
 
 
 def _strays(data: bytes) -> list[int]:
@@ -277,10 +282,9 @@ def _first_word(start: bytes, codec: Codec) -> int:
     """Where a raw stream in text follows other text. Else 0."""
     letters, at = Letters(codec.alphabet), 0
     for line in start.splitlines(keepends=True):
-        word = line.decode(errors="replace").strip()
-        if len(word) == codec.n and letters.stranger(word) is None:
-            symbols = Letters(codec.alphabet, 0).read(start[at:].decode(errors="replace"))
-            opens = opens_chunk(Layout(codec, True), symbols)
-            return at if opens and _is_news(start[:at], codec) else 0
+        word = line.decode(errors="replace").strip()  # with repair, a few letters may be wrong
+        if len(word) == codec.n and 8 * sum(ord(x) in letters for x in word) > 7 * codec.n:
+            opens = _is_news(start[:at], codec) and kind_of(start[at:], codec).kind is Kind.RAW_TEXT
+            return at if opens else 0
         at += len(line)
     return 0

@@ -86,6 +86,13 @@ def test_a_noisy_capture(what, raw):
             assert file.read() == DATA[:900]
 
 
+def test_long_tags_are_waited_for():
+    code = codec("binary(alpha=0.84)", 1024)
+    capture = FORMS["one symbol a byte"](constrained.encode(b"data", code, raw=True, repair=0.2))
+    with found("one symbol a byte"):
+        assert constrained.open(Bursts(capture), "rb", code).read() == b"data"
+
+
 @pytest.mark.parametrize("raw", [False, True])
 @pytest.mark.parametrize("format", ["packed", "text"])
 def test_text_of_any_length_before_it(format, raw):
