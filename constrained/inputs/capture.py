@@ -121,8 +121,9 @@ class Scout:
             form: Restorer(form).feed(start[: 8 * reach // form.width], final)
             for form in _forms(start)
         }
+        all_text = len(start) > _LIKE_TEXT and not _strays(start[:reach])  # so no packed words
         for form, wire in wires.items():
-            for text in (wire, start) if form.width == 8 else (wire,):
+            for text in (wire,) if form.width < 8 else () if all_text else (wire, start):
                 if layout and (at := self._first_chunk(form, wire, text, layout)) is not None:
                     return form._replace(text=at)
             if (at := _first_header(wire)) is not None:
@@ -136,7 +137,10 @@ class Scout:
             return Capture()
         if _end_of_text(start[:OPENING]) == len(start[:OPENING]):
             return None
-        return self._search({f: w for f, w in wires.items() if not f.shift}, codec, final)
+        found = self._search({f: w for f, w in wires.items() if not f.shift}, codec, final)
+        if found is None and len(start) >= 8 * OPENING and max(start) == 1:
+            return Capture(width=1)  # a radio's noise, which may go on for long before a stream
+        return found
 
     def _first_chunk(self, form: Capture, wire: bytes, text: bytes, layout: Layout) -> int | None:
         """Where a chunk opens the wire, or follows `text`. Its first bytes may look like text."""

@@ -33,6 +33,7 @@ class DataFile(io.RawIOBase):
         self._pieces: Iterator[Bytes] | None = None
         self._held = collections.deque[Bytes]()  # the data from `_start` to `_end`
         self._position = self._start = self._end = 0  # the first is that of the next read
+        self.line_ahead = False  # whether a newline is held, and has yet to be read
         self._newline = -1  # where the last one lies, if the input cannot seek
         self._failure: BaseException | None = None
         if is_folder(file):
@@ -54,6 +55,7 @@ class DataFile(io.RawIOBase):
         part = memoryview(self._held[0])[at : at + len(buffer)]
         buffer[: len(part)] = part
         self._position += len(part)
+        self.line_ahead = self._newline >= self._position
         return len(part)
 
     def gather(self, end: int, line: int | None = None) -> None:

@@ -31,8 +31,9 @@ class PatientReader(io.BufferedReader):
         return len(data)
 
     def readline(self, size: int | None = -1, /) -> bytes:
-        self.raw.gather(self._reach(size), line=self.tell())
-        return super().readline(size)
+        if not self.raw.line_ahead:
+            self.raw.gather(self._reach(size), line=self.tell())
+        return io.BufferedReader.readline(self, size)  # quicker than `super`
 
     def readlines(self, hint: int | None = -1, /) -> list[bytes]:
         self.raw.gather(sys.maxsize, line=self._reach(hint or None))
@@ -55,6 +56,10 @@ class PatientText(io.TextIOWrapper):
         super().reconfigure(**options)
         self._newline = options.get("newline", self._newline)
 
+    def close(self) -> None:
+        self._text = ""
+        super().close()
+
     def read(self, size: int | None = -1, /) -> str:
         size = sys.maxsize if size is None or size < 0 else size
         while len(self._text) - self._at < size and self._more(all=size == sys.maxsize):
@@ -62,6 +67,10 @@ class PatientText(io.TextIOWrapper):
         return self._take(size)
 
     def readline(self, size: int | None = -1, /) -> str:  # type: ignore[override]
+        at = self._at
+        if size == -1 and self._newline is None and (end := self._text.find("\n", at) + 1):
+            self._at = end
+            return self._text[at:end]
         size = sys.maxsize if size is None or size < 0 else size
         return self._take(self._line(0, size))
 

@@ -127,6 +127,13 @@ def test_a_radio_starts_at_any_bit(raw):
         assert file.read() == DATA
 
 
+def test_a_radio_may_hear_noise_for_long(monkeypatch):
+    monkeypatch.setattr("constrained.inputs.capture.OPENING", 1 << 12)
+    capture = bits(noise(9000) + constrained.encode(DATA, CODE, raw=True))[3:]
+    with found("one symbol a byte"):
+        assert constrained.open(io.BytesIO(capture), "rb", CODE, resync=True).read() == DATA
+
+
 @pytest.mark.filterwarnings("ignore:found")
 @pytest.mark.parametrize("resync", [False, True])
 @pytest.mark.parametrize("what", [*FORMS][:3])
