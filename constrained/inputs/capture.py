@@ -6,7 +6,6 @@ and the chunks' checksums still decide what is data.
 
 import itertools
 import math
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ import numpy as np
 from ..codec.codec import Codec
 from ..constraints.alphabet import Letters
 from ..errors import LimitError
-from ..files.text import COMMENT, MARK, OPENING, SAMPLE, TextDecoder
+from ..files.text import MARK, OPENING, SAMPLE
 from ..limits import Budget
 from ..stream.bitorder import layout_for, mirrored
 from ..stream.head import SHORT, head_span
@@ -27,16 +26,11 @@ from ..stream.repair.tag import read_tag, tag_span
 from ..stream.streams import Stretch
 from ..stream.text import opens_chunk
 from ..stream.wire import Layout
+from .banner import end_of_text, ends_with_words, is_banner, is_news, strays
 from .kind import Kind, Seen, kind_of
 
-STRAYS = 4  # bytes that are not text, such as a line gives when its power comes on
 _INVERTED = bytes(range(255, -1, -1))
-_TEXT = re.compile(  # UTF-8, with the controls that a console prints
-    rb"(?:[\a-\r\x1b -~]+|(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})"
-    rb"[\x80-\xbf])*+"
-)
-_OF_A_STREAM = re.compile(r'(?i)#constrained|"fingerprint"|"redundancy"|[0-9]{128}|[ACGT]{64}')
-_LIKE_TEXT = 96  # bytes: packed words hold more than `STRAYS` that are not text within so many
+_LIKE_TEXT = 96  # bytes: packed words hold more than a few that are not text within so many
 _STEP = 1 << 12  # bytes that each form is searched in its turn
 
 
@@ -95,9 +89,9 @@ class Scout:
 
     def find(self, start: bytes, codec: Codec | None, final: bool) -> Capture | None:
         """Of a long text that comes first, such as a boot's log, only the end needs trying."""
-        end = _end_of_text(start)
+        end = end_of_text(start)
         skip = end - OPENING // 2 if OPENING // 2 < end < len(start) else 0
-        if not (skip and _is_banner(start[:skip], codec)):
+        if not (skip and is_banner(start[:skip], codec)):
             return self._find(start, codec, final)
         found = self._find(start[skip:], codec, final)
         return found and found._replace(text=skip + found.text)
@@ -106,9 +100,9 @@ class Scout:
         """Whether more of the input could not change what `find` says."""
         size, text = (
             len(start) * min(form.width for form in _forms(start)) // 8,
-            _end_of_text(start),
+            end_of_text(start),
         )
-        if codec and _ends_with_words(start[: -2 * _evidence(Layout(codec, True))], codec):
+        if codec and ends_with_words(start[: -2 * _evidence(Layout(codec, True))], codec):
             return True
         if self._damaged or (size >= OPENING and not codec):
             return size >= OPENING + (text if codec else 0)
@@ -121,21 +115,21 @@ class Scout:
             form: Restorer(form).feed(start[: 8 * reach // form.width], final)
             for form in _forms(start)
         }
-        all_text = len(start) > _LIKE_TEXT and not _strays(start[:reach])  # so no packed words
+        all_text = len(start) > _LIKE_TEXT and not strays(start[:reach])  # so no packed words
         for form, wire in wires.items():
             for text in (wire,) if form.width < 8 else () if all_text else (wire, start):
                 if layout and (at := self._first_chunk(form, wire, text, layout)) is not None:
                     return form._replace(text=at)
             if (at := _first_header(wire)) is not None:
-                is_text = any(_is_news(text[:at], codec) for text in (wire, start))
+                is_text = any(is_news(text[:at], codec) for text in (wire, start))
                 return form._replace(text=at if is_text else 0)
         if codec and (at := _first_word(start[:reach], codec)):
             return Capture(text=at)
         if not (codec and self._damaged):
             return None
-        if _ends_with_words(start[:OPENING], codec):  # a text stream, and searching it is slow
+        if ends_with_words(start[:OPENING], codec):  # a text stream, and searching it is slow
             return Capture()
-        if _end_of_text(start[:OPENING]) == len(start[:OPENING]):
+        if end_of_text(start[:OPENING]) == len(start[:OPENING]):
             return None
         found = self._search({f: w for f, w in wires.items() if not f.shift}, codec, final)
         if found is None and len(start) >= 8 * OPENING and max(start) == 1:
@@ -144,7 +138,7 @@ class Scout:
 
     def _first_chunk(self, form: Capture, wire: bytes, text: bytes, layout: Layout) -> int | None:
         """Where a chunk opens the wire, or follows `text`. Its first bytes may look like text."""
-        last = max(_strays(text[: len(wire)]), default=0)
+        last = max(strays(text[: len(wire)]), default=0)
         short, span, most = head_span(layout, SHORT), tag_span(layout), _evidence(layout)
         for at in 0, *range(max(1, last - _LIKE_TEXT), last + 1):
             size = len(wire) - at  # a place is tried again only once more words have arrived
@@ -154,7 +148,7 @@ class Scout:
                     self._tried.add(trial)
                 elif (shift := _before_tags(layout, wire[at:])) is None:
                     return None
-                elif at + shift and _is_banner(text[: at + shift], layout.codec):
+                elif at + shift and is_banner(text[: at + shift], layout.codec):
                     return at + shift
                 elif not at:
                     return 0
@@ -186,9 +180,9 @@ class Scout:
 def opens_with_text(seen: Seen, start: bytes, codec: Codec | None) -> bool:
     """Whether text may stand before what seems a stream. With repair, its tags outvote a little."""
     if codec and seen.kind is Kind.RAW_PACKED:
-        return _is_banner(start[: tag_span(Layout(codec, False))], codec)
+        return is_banner(start[: tag_span(Layout(codec, False))], codec)
     if codec and seen.kind is Kind.RAW_TEXT:
-        return _is_news(start[: tag_span(Layout(codec, True))], codec)
+        return is_news(start[: tag_span(Layout(codec, True))], codec)
     return seen.kind is Kind.TEXT and bool(seen.body)
 
 
@@ -208,47 +202,6 @@ def _forms(start: bytes) -> Iterator[Capture]:
 def _evidence(layout: Layout) -> int:
     """The most of a wire that it takes to show a head, or the copies of a tag."""
     return max(head_span(layout), COPIES[-1] * tag_span(layout))
-
-
-def _strays(data: bytes) -> list[int]:
-    """Where the first bytes lie that are not text: at most one more than are allowed."""
-    places = [-1]
-    while len(places) <= STRAYS + 1:
-        if not (text := _TEXT.match(data, places[-1] + 1)) or text.end() == len(data):
-            break
-        places.append(text.end())
-    return places[1:]
-
-
-def _end_of_text(data: bytes) -> int:
-    return [*_strays(data)[STRAYS:], len(data)][0]
-
-
-def _is_banner(data: bytes, codec: Codec | None) -> bool:
-    """Whether this is text to pass over, and not what is left of a stream."""
-    text = TextDecoder(b"").decode(data, True)
-    letters = "".join(COMMENT.sub("", text).split())
-    if _end_of_text(data) < len(data) or 4 * text.count("\ufffd") > len(text):
-        return False
-    if _OF_A_STREAM.search(text) or _OF_A_STREAM.search(letters):
-        return False
-    return not (codec and _is_words(letters, codec))
-
-
-def _is_news(data: bytes, codec: Codec | None) -> bool:
-    """Comments may stand before a header or words in text, so they are nothing to report."""
-    text = COMMENT.sub("", TextDecoder(b"").decode(data, True))
-    return bool(text.strip()) and _is_banner(data, codec)
-
-
-def _ends_with_words(data: bytes, codec: Codec) -> bool:
-    return _is_words(TextDecoder(data).decode(data)[-SAMPLE:], codec)
-
-
-def _is_words(text: str, codec: Codec) -> bool:
-    """Whether text is mostly in the codec's letters, and has enough of them for a chunk."""
-    letters, text = Letters(codec.alphabet), "".join(text.split())
-    return len(text) >= SHORT and 4 * sum(ord(letter) in letters for letter in text) > 3 * len(text)
 
 
 def _first_header(wire: bytes) -> int | None:
@@ -288,7 +241,7 @@ def _first_word(start: bytes, codec: Codec) -> int:
     for line in start.splitlines(keepends=True):
         word = line.decode(errors="replace").strip()  # with repair, a few letters may be wrong
         if len(word) == codec.n and 8 * sum(ord(x) in letters for x in word) > 7 * codec.n:
-            opens = _is_news(start[:at], codec) and kind_of(start[at:], codec).kind is Kind.RAW_TEXT
+            opens = is_news(start[:at], codec) and kind_of(start[at:], codec).kind is Kind.RAW_TEXT
             return at if opens else 0
         at += len(line)
     return 0
