@@ -125,8 +125,9 @@ def test_a_random_spec(seed):
 @pytest.mark.parametrize("seed", SEEDS[:60] + SEEDS[400:])
 @pytest.mark.parametrize("method", [None, "iterate", "shape", "screen"])
 def test_every_method_keeps_to_a_random_spec_or_refuses(seed, method):
-    words, _, valid = drawn(seed)
-    with contextlib.suppress(*[InfeasibleError] * bool(method or len(valid) < 2)):
+    words, node, valid = drawn(seed)
+    may_refuse = method or len(valid) < 2 or "exact=false" in node.text  # it shapes the subset
+    with contextlib.suppress(*[InfeasibleError] * bool(may_refuse)):
         code = Codec(words.constraint, words.n, alphabet=words.alphabet, method=method)
         messages = all_words(code.message_radix, code.message_length)
         encoded = code.encode(messages)
