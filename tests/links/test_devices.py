@@ -58,6 +58,14 @@ def test_a_transfer_ends_with_its_stream(device, cli):
     assert pathlib.Path("b").read_bytes() == DATA and device.mode() == device.default
 
 
+def test_a_receiver_that_is_watched_from_another_terminal(device):
+    with Device() as own, shell(f"constrained decode -o b < {device.path}", stderr=own.near) as run:
+        device.await_raw()
+        device.send(BLOB)
+        assert run.wait(60) == 0 and own.mode() == own.default
+    assert pathlib.Path("b").read_bytes() == DATA and device.mode() == device.default
+
+
 def test_a_receiver_fails_before_it_waits(device, cli):
     assert "Use -f" in cli("decode", device.path, "-o", "a")[2]
     assert "Did you mean" in cli("decode", device.path, "-c", "rusn(3)", "-o", "b")[2]
