@@ -201,7 +201,8 @@ static ALWAYS_INLINE void shift_32(uint8_t *target, const uint8_t *source, int s
     *(Bytes *)target =
         (*(Bytes *)source << skip & high) | (*(Bytes *)(source + 1) >> (8 - skip) & ~high);
 #else
-    for (int i = 0; i < 32; i++) target[i] = (uint8_t)(source[i] << skip | source[i + 1] >> (8 - skip));
+    for (int i = 0; i < 32; i++)
+        target[i] = (uint8_t)(source[i] << skip | source[i + 1] >> (8 - skip));
 #endif
 }
 
@@ -223,6 +224,8 @@ static inline void ask_for_large_pages(void *memory, size_t size) {
 #define AVX2 __attribute__((target("avx2,bmi2")))
 #define has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
 #define join_halves(lower, upper) _mm256_inserti128_si256(_mm256_castsi128_si256(lower), upper, 1)
+#else
+#define has_avx2() 0
 #endif
 
 /* A function marked WIDE is also built for newer x86 processors, and the loader picks one. */

@@ -31,6 +31,7 @@ cdef extern from "machine.h" nogil:
     void put_side(u64 *low, u64 *range, u64 *wanted, u64 cut, u8 member)
     u8 take_side(u64 *low, u64 *range, u64 *wanted, u64 cut)
     bint seldom(bint condition)  # the condition, with a hint for the compiler
+    bint has_avx2()
     void prefetch(const void *p)
     void ask_for_large_pages(void *memory, size_t size)
 

@@ -47,8 +47,8 @@ static AVX2 void unpack_with_avx2(
         places[i] = i % 8 * bits / 8 * 0x101 + 1, lifts[i] = 1 << i * bits % 8;
     __m256i first = _mm256_loadu_si256((const __m256i_u *)places);
     __m256i second = _mm256_add_epi8(first, _mm256_set1_epi8(bits));
-    __m256i lift = _mm256_loadu_si256((const __m256i_u *)lifts), drop = _mm256_set1_epi16(1 << bits);
-    __m256i letters = {0};
+    __m256i lift = _mm256_loadu_si256((const __m256i_u *)lifts);
+    __m256i drop = _mm256_set1_epi16(1 << bits), letters = {0};
     if (names) letters = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i_u *)names));
     for (; count--; rows += width, symbols += pitch) {
         const uint8_t *source = rows;
@@ -61,7 +61,8 @@ static AVX2 void unpack_with_avx2(
                 _mm256_mulhi_epu16(_mm256_mullo_epi16(_mm256_shuffle_epi8(x, first), lift), drop),
                 _mm256_mulhi_epu16(_mm256_mullo_epi16(_mm256_shuffle_epi8(x, second), lift), drop)
             );
-            _mm256_storeu_si256((__m256i_u *)(symbols + i), names ? _mm256_shuffle_epi8(letters, x) : x);
+            if (names) x = _mm256_shuffle_epi8(letters, x);
+            _mm256_storeu_si256((__m256i_u *)(symbols + i), x);
         }
     }
 }
@@ -69,7 +70,8 @@ static AVX2 void unpack_with_avx2(
 static inline size_t pack_most(
     uint8_t *rows, size_t width, const uint8_t *symbols, size_t n, size_t count, int bits
 ) {
-    if ((count = roomy_rows(count, n, width, bits))) pack_with_avx2(rows, width, symbols, n, count, bits);
+    count = roomy_rows(count, n, width, bits);
+    if (count) pack_with_avx2(rows, width, symbols, n, count, bits);
     return count;
 }
 

@@ -16,6 +16,17 @@ from constrained.bits.machine cimport *
 include "interval.pxi"
 include "digits.pxi"
 
+cdef extern from "abreast.h" nogil:
+    size_t write_abreast(Lane *lanes, size_t count, const u64 *nodes, int q, int place, u64 mask)
+    size_t read_abreast(Lane *lanes, size_t count, const u64 *nodes, int q, int place)
+    size_t split_abreast(
+        Lane *lanes, size_t count, u64 left, u64 each, u64 table, int place, bint reading
+    )
+    u64 guess_abreast(
+        Lane *lanes, size_t count, const u64 *edges, const u8 *values, const u8 *guess,
+        const u32 *points, size_t slot,
+    )
+
 
 cdef int require_edges(const u64 *edges, Py_ssize_t count) except -1:
     cdef Py_ssize_t i
@@ -119,7 +130,8 @@ cdef class Kernel:
         require(self.n > 0 and 2 <= radix <= 256 and 0 <= length < 1 << 30)
         flight.base = make_base(radix, length)
         flight.word_offset = 4 * flight.base.limbs + self.memory
-        cdef Py_ssize_t stride = sizeof(Notes) + flight.word_offset + self.n * self.step_bits // 8 + 9
+        cdef Py_ssize_t word_size = self.n * self.step_bits // 8 + 9
+        cdef Py_ssize_t stride = sizeof(Notes) + flight.word_offset + word_size
         # An odd number of cache lines apart, or nearly, the lanes do not evict one another.
         stride = 8 * (stride // 8 + 1 | 1) if stride < 512 else 64 * (stride // 64 + 1 | 1)
         cdef Py_ssize_t count = min(words + 1, self.most_lanes, max(16, (1 << 20) // stride)), i

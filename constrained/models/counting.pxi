@@ -13,6 +13,8 @@ cdef class CountingKernel(Kernel):
     cdef u8 symbol[2][256]
     cdef u64 size[2]
     cdef u64 even[2][257]
+    cdef bint halves  # whether each side has two symbols, as for GC content
+    cdef u64 sides, ranks  # a bit for each of the first 64 symbols
 
     def __cinit__(self, const u64[::1] counts, const u8[::1] members):
         cdef int symbol, side
@@ -24,7 +26,11 @@ cdef class CountingKernel(Kernel):
             self.member[symbol] = not side
             self.edge[symbol] = &self.even[side][self.size[side]]
             self.symbol[side][self.size[side]] = symbol
+            if symbol < 64:
+                self.sides |= <u64>side << symbol
+                self.ranks |= self.size[side] % 2 << symbol
             self.size[side] += 1
+        self.halves = self.size[0] == self.size[1] == 2
         require(self.size[0] and self.size[1])
         for side in range(2):
             for i in range(self.size[side] + 1):
@@ -48,7 +54,7 @@ cdef class CountingKernel(Kernel):
             lane[STATE] = total
             put_choice(lane, &self.counts[total])
         settle(flight, False)
-        if self.q == 2:
+        if self.goes_in_pairs(flight):
             code_bits(flight, n, self.symbol[0][0], False)
         else:
             self.write_symbols(flight)
@@ -58,64 +64,78 @@ cdef class CountingKernel(Kernel):
         for i in range(flight.count):
             flight.lanes[i + STATE] = take_choice(flight.lanes + i, &self.counts[0], self.n + 1)
         settle(flight, True)
-        if self.q == 2:
+        if self.goes_in_pairs(flight):
             code_bits(flight, self.n, self.symbol[0][0], True)
         else:
             self.read_symbols(flight)
 
+    cdef bint goes_in_pairs(self, const Flight *flight) noexcept nogil:
+        return self.q == 2 and not (flight.count >= 64 and has_avx2())
+
     cdef void write_symbols(self, const Flight *flight) noexcept nogil:
+        cdef Lane *lanes = flight.lanes
         cdef Lane *lane
-        cdef Lane *end = flight.lanes + flight.count
-        cdef Py_ssize_t at, slot
+        cdef Py_ssize_t count = flight.count, at, slot, done, i
+        cdef Py_ssize_t offered = count if self.q <= 64 else 0
         cdef u64 left, each, low, span, wanted
+        cdef int place
         for at in range(self.n):
-            left, lane = self.n - at, flight.lanes
-            each, slot = twice_each(left), slot_of(at)
+            left, slot, place = self.n - at, slot_of(at), place_of(at, 8)
+            each = twice_each(left)
             fetch(flight, at, 8)
-            while lane < end:
+            done = split_abreast(lanes, offered, left, each, self.sides, place, False)
+            for i in range(done, count):
+                lane = lanes + i
                 low, span, wanted = 0, lane[RANGE], lane[STATE]
                 put_side(
                     &low, &span, &wanted, class_cut(span, wanted, left, each),
                     self.member[held(lane)[slot]],
                 )
                 put(lane, low, low + span)
-                lane[STATE], lane = wanted, lane + 1
+                lane[STATE] = wanted
             settle(flight, False)
-            lane = flight.lanes
-            while lane < end:
+            if self.q == 2:
+                continue
+            done = split_abreast(lanes, count * self.halves, 0, 0, self.ranks, place, False)
+            for i in range(done, count):
+                lane = lanes + i
                 put_choice(lane, self.edge[held(lane)[slot]])
-                lane += 1
             settle(flight, False)
 
     cdef void read_symbols(self, const Flight *flight) noexcept nogil:
+        cdef Lane *lanes = flight.lanes
         cdef Lane *lane
-        cdef Lane *end = flight.lanes + flight.count
-        cdef Py_ssize_t at, slot
-        cdef u64 left, each, start, stop, side, rank
-        cdef bint halves = self.size[0] == self.size[1] == 2
+        cdef Py_ssize_t count = flight.count, at, slot, done, i
+        cdef u64 left, each, start, stop, cut, side, rank
+        cdef u64 symbols = load(self.symbol[0], 2) | load(self.symbol[1], 2) << 16
+        cdef u8 first = self.symbol[0][0] if self.q == 2 else 0  # what stands for side 0
+        cdef int place
         for at in range(self.n):
-            left, lane = self.n - at, flight.lanes
-            each, slot = twice_each(left), slot_of(at)
-            while lane < end:
+            left, slot, place = self.n - at, slot_of(at), place_of(at, 8)
+            each = twice_each(left)
+            done = split_abreast(lanes, count, left, each, 1 << 8 * (1 - first), place, True)
+            for i in range(done, count):
+                lane = lanes + i
                 start, stop = 0, lane[RANGE]
-                side = keep_part(lane[LOW], class_cut(stop, lane[STATE], left, each), &start, &stop, 1)
+                cut = class_cut(stop, lane[STATE], left, each)
+                side = keep_part(lane[LOW], cut, &start, &stop, 1)
                 take(lane, start, stop)
                 lane[STATE] += side - 1
-                held(lane)[slot] = <u8>side
-                lane += 1
+                held(lane)[slot] = <u8>side ^ first
             settle(flight, True)
-            lane = flight.lanes
-            while lane < end:
-                side = held(lane)[slot]
-                if halves:  # as for GC content
-                    start, stop = 0, lane[RANGE]
-                    rank = keep_part(lane[LOW], stop // 2, &start, &stop, 1)
-                    take(lane, start, stop)
-                else:
-                    rank = take_choice(lane, self.even[side], self.size[side])
-                held(lane)[slot] = self.symbol[side][rank]
-                lane += 1
-            settle(flight, True)
+            if self.q > 2:
+                done = split_abreast(lanes, count * self.halves, 0, 0, symbols, place, True)
+                for i in range(done, count):
+                    lane = lanes + i
+                    side = held(lane)[slot]
+                    if self.halves:
+                        start, stop = 0, lane[RANGE]
+                        rank = keep_part(lane[LOW], stop // 2, &start, &stop, 1)
+                        take(lane, start, stop)
+                    else:
+                        rank = take_choice(lane, self.even[side], self.size[side])
+                    held(lane)[slot] = self.symbol[side][rank]
+                settle(flight, True)
             flush(flight, at, 8, self.n)
 
 
@@ -141,8 +161,8 @@ cdef inline u64 class_cut(u64 range, u64 wanted, u64 left, u64 each) noexcept no
     return range if seldom(wanted == left) else upper(range, wanted * each)
 
 
-# At q=2 a step is so little work that fetching a lane would cost more. So two lanes at a time stay
-# in registers for a stretch of positions, and move their windows as they go.
+# At q=2 a step is so little work that, without vectors, fetching a lane would cost more. So two
+# lanes at a time stay in registers for a stretch of positions, and move their windows as they go.
 
 cdef enum:
     STRETCH = 1024

@@ -7,12 +7,6 @@
 cdef extern from "lanes.h" nogil:
     enum: LANES, FEW, LOW, RANGE, STATE, HELD, AT, LIMBS, TABLE
     u64 narrow_lanes(const u64 *lanes, size_t count, u64 floor)
-    size_t write_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift, u64 mask)
-    u64 guess_abreast(
-        u64 *lanes, size_t count, const u64 *edges, const u8 *values, const u8 *guess,
-        const u32 *points, size_t slot,
-    )
-    size_t read_abreast(u64 *lanes, size_t count, const u64 *nodes, int q, int shift)
 
 ctypedef u64 Lane  # one word's coder. lanes.h has its fields.
 

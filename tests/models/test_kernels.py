@@ -109,12 +109,31 @@ def test_a_graph_against_the_plain_coder_in_every_lane(q, states, radix):
     points[0], points[1], points[2:5, 2:], points[5:8, 2:] = 0, radix - 1, 0, radix - 1
     words = np.array([plain.expand(model, point, radix) for point in points.tolist()], np.uint8)
     shortest = np.array([plain.compress(model, word, radix, length) for word in words.tolist()])
-    for count in 1, 4, 7, 9, 16, 22, 65, 2048 + 131:
+    for count in 1, 7, 19, 20, 23, 36, 65, 2048 + 131:
         chosen = random.integers(0, len(points), count)
         assert np.array_equal(coder.words_at(points[chosen], radix), words[chosen])
         bodies = np.empty((count, length), np.uint8)
         fits = coder.kernel.compress(words[chosen], bodies, numbers(count), radix, length, 0, 1)[1]
         assert fits.all() and np.array_equal(bodies, shortest[chosen])
+
+
+@pytest.mark.parametrize(
+    ("kind", "q"),
+    [*itertools.product(CODERS, [2, 3, 4, 8]), *(("counting odd", q) for q in (64, 65))],
+)
+def test_lanes_in_vectors_are_like_a_lane_alone(kind, q):
+    """A lane alone takes the scalar steps. Some points lie on edges, and some words cannot be."""
+    coder, count, length = CODERS[kind](q), 128 + 67, 8 * N
+    points = np.random.default_rng(q).integers(0, 2, (count, length), np.uint8)
+    points[::7, 9:], points[1::7, 9:], points[0], points[1] = 0, 1, 0, 1
+    words = coder.words_at(points, 2)
+    assert np.array_equal(words, np.vstack([coder.words_at(point[None], 2) for point in points]))
+    words[::5, 50] = (words[::5, 50] + 1) % q
+    together, alone = np.empty_like(points), np.empty_like(points)
+    fits = coder.kernel.compress(words, together, numbers(count), 2, length, 0, 1)[1]
+    for row in numbers(count)[:, None]:
+        assert coder.kernel.compress(words, alone, row, 2, length, 0, 1)[1] == fits[row]
+    assert fits[1::5].all() and np.array_equal(together[fits], alone[fits])
 
 
 @pytest.mark.parametrize("q", [2, 3, 4, 8])
