@@ -34,7 +34,9 @@ class Assembly:
         numbers, owners = np.divmod(indices, layout.blocks)
         self._found = Rows(numbers, payloads, claims.odds + np.log1p(claims.votes))
         rows = np.flatnonzero(inside)
-        rows = rows[np.lexsort((-claims.odds[rows], indices[rows]))]
+        rows = rows[indices[rows].argsort()]
+        if not np.diff(indices[rows]).all():  # some have rivals
+            rows = rows[np.lexsort((rows, -claims.odds[rows], indices[rows]))]
         leaders = rows[np.diff(indices[rows], prepend=-1) > 0]
         self.indices, self.odds = indices[leaders], claims.odds[leaders]
         self._leading = np.zeros(len(indices), np.bool_)
@@ -77,12 +79,14 @@ class Assembly:
         own = np.flatnonzero(leading & (found.numbers < layout.source))
         there = len(own) == layout.source and self._claims.odds[mine[leading]].min() >= SURE
         for rows in itertools.chain(
-            [found.payloads[own]] if there else [], layout.solutions(found)
+            [found.payloads.take(own, 0)] if there else [], layout.solutions(found)
         ):
             source = np.ascontiguousarray(rows[: layout.source])
             data = splice(source, layout.row_bits)[:size]
             if layout.checksum(number, data[:-CHECKSUM_SIZE]) == data[-CHECKSUM_SIZE:]:
                 right, solved = leading.copy(), found.numbers < len(rows)
-                right[solved] = (rows[found.numbers[solved]] == found.payloads[solved]).all(axis=1)
+                whole = f"V{rows.shape[1]}"  # a row as one value
+                true = rows.take(found.numbers, 0, mode="clip").view(whole)
+                right[solved] = (true == found.payloads.view(whole))[solved, 0]
                 return data[:-CHECKSUM_SIZE], source, right
         return None

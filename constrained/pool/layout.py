@@ -3,7 +3,7 @@
 import collections
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,12 @@ CHECKSUM_SIZE = 8  # it ends each block
 GUESSES = 64  # among payloads that contest a place
 
 
+def rows_of(arrays: Iterable[NDArray[Any]], chosen: Numbers | Flags) -> Iterator[NDArray[Any]]:
+    """The chosen rows of each. `take` copies short rows far faster than an index does."""
+    numbers = np.flatnonzero(chosen) if chosen.dtype == np.bool_ else chosen
+    return (array.take(numbers, 0) for array in arrays)
+
+
 class Rows(NamedTuple):
     """Different payloads, each with the number of its row in a block."""
 
@@ -26,7 +32,7 @@ class Rows(NamedTuple):
     odds: Odds
 
     def where(self, chosen: Numbers | Flags) -> "Rows":
-        return Rows(self.numbers[chosen], self.payloads[chosen], self.odds[chosen])
+        return Rows._make(rows_of(self, chosen))
 
     def ranked(self) -> tuple["Rows", Numbers, Numbers]:
         """These, with the rivals for a row side by side and the likeliest first. Then where each

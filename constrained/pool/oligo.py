@@ -31,7 +31,7 @@ def to_slots(inner: Inner, messages: Packed) -> tuple[Packed, Numbers]:
     """The slots, and the last 57 bits of each, which hold any address."""
     rows = messages.copy()
     unpermute(rows, inner.bits)
-    tails = rows[:, _tail(inner)].copy().view(">u8")[:, 0] >> np.uint64(-inner.bits % 8)
+    tails = rows[:, _tail(inner)].view(">u8")[:, 0] >> np.uint64(-inner.bits % 8)
     return rows, (tails & np.uint64((1 << 57) - 1)).astype(np.int64)
 
 

@@ -16,7 +16,7 @@ from ..bits.arrays import Flags, Numbers, Packed
 from ..errors import Error
 from . import manifest as version2
 from .inner import Inner
-from .layout import Odds, PoolLayout
+from .layout import Odds, PoolLayout, rows_of
 from .oligo import COLOURS, MARK_BITS
 from .primers import Flanks
 from .version1 import manifest as version1
@@ -37,7 +37,7 @@ class Claims(NamedTuple):
     stages: Numbers
 
     def where(self, chosen: Numbers | Flags) -> "Claims":
-        return Claims._make(field[chosen] for field in self)
+        return Claims._make(rows_of(self, chosen))
 
 
 class Pool(NamedTuple):
@@ -84,20 +84,20 @@ class Tube:
         _, colours, marked = labels(self.inner, messages, old=False)
         self._discover(messages, colours, marked)
         good = self._known[colours]
-        for colour in self._layouts.keys() & set(np.unique(colours[good]).tolist()):
+        for colour in self._layouts.keys() & set(present(colours[good])):
             mine = np.flatnonzero((colours == colour) & ~marked)
-            good[mine] = self._layouts[colour].place(self.inner, messages[mine])[0]
+            good[mine] = self._layouts[colour].place(self.inner, messages.take(mine, 0))[0]
         if self.inner.codec and (rest := np.flatnonzero(~good)).size:
             good[rest], colours[rest], marked[rest] = labels(self.inner, messages[rest], old=True)
         rows = np.flatnonzero(good)
         colours, marked, counts = colours[rows], marked[rows], np.zeros(len(rows), np.int64)
         odds = np.empty(len(rows))
-        for colour in np.unique(colours).tolist():
+        for colour in present(colours):
             wrong = len(messages) * self.chance(colour)  # that many would pass by chance
             right = (colours == colour).sum() - wrong - 3 * math.sqrt(wrong)
             odds[colours == colour] = math.log(max(right, 0.1) / wrong)
         odds[marked] = np.maximum(odds[marked], math.log(2**MARK_BITS / max(1, len(messages))))
-        return rows, Claims(messages[rows], colours, marked, odds, counts, counts)
+        return rows, Claims(messages.take(rows, 0), colours, marked, odds, counts, counts)
 
     def _discover(self, messages: Packed, colours: Numbers, marked: Flags) -> None:
         """A colour is a pool's if a manifest has it, or far more different words than by chance."""
@@ -142,7 +142,7 @@ class Tube:
         cannot take is an error."""
         if self._claims and (self._pools is None or strict):
             claims, self._pools = self._merged(), []
-            for colour in np.unique(claims.colours[claims.odds >= SURE]).tolist():
+            for colour in present(claims.colours[claims.odds >= SURE]):
                 mine = claims.where(claims.colours == colour)
                 own = mine.where(mine.marked)
                 manifests = self._spell(colour, own.messages, own.votes + 1, strict)
@@ -162,6 +162,10 @@ class Tube:
         return manifests
 
 
+def present(colours: Numbers) -> list[int]:
+    return list(np.flatnonzero(np.bincount(colours)).tolist())
+
+
 def labels(inner: Inner, messages: Packed, old: bool) -> tuple[Flags, Numbers, Flags]:
     """Which messages may be oligos of one version, their colours, and which are a manifest's."""
     if not old:
@@ -173,6 +177,7 @@ def labels(inner: Inner, messages: Packed, old: bool) -> tuple[Flags, Numbers, F
 def keys(messages: Packed) -> Numbers:
     """A hash of each."""
     state = np.zeros(len(messages), np.uint64)
-    for column in np.pad(messages, ((0, 0), (0, -messages.shape[1] % 8))).view("<u8").T:
-        state = mix(state ^ column)
+    for at in range(0, messages.shape[1], 8):
+        at = min(at, messages.shape[1] - 8)
+        state = mix(state ^ messages[:, at : at + 8].view("<u8")[:, 0])
     return state.view(np.int64)
