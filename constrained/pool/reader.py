@@ -299,9 +299,10 @@ class _Reader:
         reads, oligos = self.sources.reads, len(whole.claims.votes)
         kept = min(reads, int(np.maximum(whole.claims.votes, 1).sum()))
         exact, consensus, guessed = np.bincount(whole.claims.stages, minlength=3).tolist()
-        if not self.stages.errors.noisy:
+        errors = self.stages.errors
+        if not errors.noisy:
             self.stages.unexplained(sample=True)  # to say what errors the other reads have
-        rates = self.stages.intake.noisy * self.stages.errors.seen()
+        rates = self.stages.intake.noisy * (errors.seen() if errors.noisy else np.zeros(3))
         substitutions, deletions, insertions = rates.tolist()
         return Recovery(
             size=len(whole.data),

@@ -8,15 +8,17 @@ from collections.abc import Generator, Iterable, Iterator
 
 import numpy as np
 
+from ..bits.arrays import Numbers
 from ..errors import DamagedError, Error, TruncatedError
 from ..files.input import File, drain
 from ..sequences.reader import Record, blocks
 from ..sequences.record import EMPTY, Dialect
+from .recovery._loops import taken
 
 BATCH, BATCH_BASES = 1 << 14, 1 << 22
 SAMPLE, SAMPLE_BASES = 1 << 12, 1 << 20
 LONGEST = 1 << 14  # bases of a read that the sample keeps
-_SEQUENCE, _FAULT = operator.itemgetter(2), operator.itemgetter(4)
+_FAULT = operator.itemgetter(4)
 
 
 class Sources:
@@ -32,9 +34,11 @@ class Sources:
         self.first_bad = ""
         self.sample: list[str] = []
         self._dice, self._lots, self._share = np.random.default_rng(0), np.zeros(0), 1.0
+        self._sizes = np.zeros(0, np.int64)
         self._taken = collections.Counter[tuple[int, str]]()  # records of each file
         self._skimming, self._most = False, math.inf  # records of the file in hand
         self._batch: list[Record] = []
+        self._lengths: list[Numbers] = []  # of the reads that have not been measured
         self._bases = 0
 
     def skim(self) -> None:
@@ -56,22 +60,24 @@ class Sources:
             yield self._batch
 
     def _batches(self, number: int, source: File) -> Iterator[list[Record]]:
-        taken = self._taken
-        for block in blocks(source, Dialect(""), lambda place: taken[number, place] < self._most):
+        counts = self._taken
+        for block in blocks(source, Dialect(""), lambda place: counts[number, place] < self._most):
             key, records = (number, block.place), iter(block.records)
-            if self._skimming and not taken[key]:
-                self._most = taken.total() / 3
-            while (room := min(BATCH - len(self._batch), self._most - taken[key])) > 0:
-                if not (some := list(itertools.islice(records, math.ceil(room)))):
+            if self._skimming and not counts[key]:
+                self._most = counts.total() / 3
+            while (room := min(BATCH - len(self._batch), self._most - counts[key])) > 0:
+                some, sizes = taken(records, math.ceil(room))
+                if not some:
                     break
-                taken[key] += len(some)
-                self._take(some)
+                counts[key] += len(some)
+                self._take(some, sizes)
                 if len(self._batch) == BATCH or self._bases > BATCH_BASES:
                     batch, self._batch, self._bases = self._batch, [], 0
                     yield batch
 
-    def _take(self, records: list[Record]) -> None:
-        if bad := list(filter(_FAULT, records)):
+    def _take(self, records: list[Record], sizes: Numbers) -> None:
+        if sizes.min() < 0:
+            bad = list(filter(_FAULT, records))
             spoilt = [record for record in bad if record[4] != EMPTY]
             if not self.bad or (spoilt and not self.spoilt):
                 line, *_, fault = (spoilt or bad)[0]
@@ -80,23 +86,26 @@ class Sources:
             self.spoilt += len(spoilt)
             records = list(itertools.filterfalse(_FAULT, records))
         self._batch += records
-        self._bases += sum(map(len, map(_SEQUENCE, records)))
+        self._lengths.append(sizes[sizes >= 0])
+        self._bases += int(self._lengths[-1].sum())
 
     def measure(self, batch: list[Record], n: int) -> None:
-        """Each read draws a lot, and the sample is those with the lowest."""
-        lengths = np.fromiter(map(len, map(_SEQUENCE, batch)), np.int64, len(batch))
+        """Count the latest batch. Each read draws a lot, and the lowest are the sample."""
+        lengths, self._lengths = np.concatenate(self._lengths), []
         self.reads, self.short = self.reads + len(batch), self.short + int((lengths < n).sum())
         self.longest = max(self.longest, int(lengths.max()))
         lots = self._dice.random(len(batch))
         drawn = np.flatnonzero(lots < self._share)
-        drawn = drawn[lots[drawn].argsort()[: SAMPLE + 1]]
-        sample = self.sample + [batch[k][2][:LONGEST] for k in drawn.tolist()]
-        lots = np.concatenate([self._lots, lots[drawn]])
-        order = lots.argsort()
-        sizes = np.fromiter(map(len, sample), np.int64, len(sample))[order].cumsum()
-        if (count := min(SAMPLE, int(sizes.searchsorted(SAMPLE_BASES)))) < len(order):
+        self._lots = lots = np.concatenate([self._lots, lots[drawn]])
+        self._sizes = np.concatenate([self._sizes, np.minimum(lengths[drawn], LONGEST)])
+        order, old = lots.argsort(), len(self.sample)
+        count = min(SAMPLE, int(self._sizes[order].cumsum().searchsorted(SAMPLE_BASES)))
+        if count < len(order):
             self._share = lots[order[count]]
-        self.sample, self._lots = [sample[k] for k in order[:count].tolist()], lots[order[:count]]
+        kept = lots < self._share
+        self.sample = list(itertools.compress(self.sample, kept[:old].tolist()))
+        self.sample += [batch[k][2][:LONGEST] for k in drawn[kept[old:]].tolist()]
+        self._lots, self._sizes = lots[kept], self._sizes[kept]
 
     def empty(self) -> Error:
         if self.bad:

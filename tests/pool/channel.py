@@ -93,9 +93,8 @@ def chained(molecules, dice, *rates, between=""):
 def rolled(strand, copies, dice, *rates, between=""):
     """A read that starts anywhere on a circle, and goes round it that many times."""
     circle = strand + between
-    return chained(
-        [(circle * 200)[dice.randrange(len(circle)) :][: round(copies * len(circle))]], dice, *rates
-    )
+    start, size = dice.randrange(len(circle)), round(copies * len(circle))
+    return chained([(circle * math.ceil(copies + 1))[start : start + size]], dice, *rates)
 
 
 def genome(size, seed=0):

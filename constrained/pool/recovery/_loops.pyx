@@ -6,14 +6,20 @@ back to back in `data`, and `edges` holds where each starts and the last one sto
 """
 
 cimport cython
-from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.list cimport PyList_GET_ITEM
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport exp, fabs, log, sqrt
+from libc.stdint cimport uint16_t as u16
 from libc.stdlib cimport calloc, free, qsort
 from libc.string cimport memcpy, memset
 
 import numpy as np
 
 from constrained.bits.machine cimport *
+
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void *)
 
 cdef enum:
     PLAIN = 63  # the quality of a base that came with none

@@ -9,6 +9,7 @@ cdef struct Aligner:
     Py_ssize_t words
     Py_ssize_t edits  # of the last alignment, and
     Py_ssize_t end  # where it stops in the text
+    bint wild  # whether an N in the text matches every base, or none
     u64 *equal  # for each base, and then for N: where the pattern has it
     u64 *column  # where the distance rises down a column, and where it falls
     u64 *history  # for each column: where it rises, and where it equals the one diagonally before
@@ -18,6 +19,7 @@ cdef int make_aligner(Aligner *aligner, Arena arena, Py_ssize_t pattern, Py_ssiz
     """Room for a pattern that long. Paths may be traced through texts as long as `text`."""
     cdef Py_ssize_t words = pattern // 64 + 1
     aligner.equal = <u64 *>arena.take(8 * words * (7 + 2 * text))
+    aligner.wild = False
     aligner.column = aligner.equal + 5 * words
     aligner.history = aligner.column + 2 * words
     return 0
@@ -39,7 +41,7 @@ cdef void set_pattern(Aligner *aligner, const u8 *pattern, Py_ssize_t size) noex
         used = ~0ULL >> (64 - count)
         for i in range(4):
             aligner.equal[i * words + w] = (low if i & 1 else ~low) & (high if i & 2 else ~high) & used
-        aligner.equal[4 * words + w] = 0
+        aligner.equal[4 * words + w] = used if aligner.wild else 0
 
 
 cdef inline inlined columns(
@@ -115,7 +117,7 @@ cdef void trace(Aligner *aligner, const u8 *text, Py_ssize_t size, i32 *path) no
     while i >= 0:
         if j >= 0:
             cell = history + 2 * (j * words + (i >> 6))
-            if matches(text[j], pattern[i]) or not cell[1] >> (i & 63) & 1:
+            if matches(text[j], pattern[i]) or not cell[1] >> (i & 63) & 1 or (text[j] < 4 and aligner.wild):
                 path[i] = 2 * j
                 i, j = i - 1, j - 1
                 continue

@@ -5,21 +5,27 @@ cdef enum:
     CERTAIN = 5  # seeds in common at which a centre is tried at once
     AHEAD = 16  # seeds whose memory is fetched before it is needed
     TRIES = 8  # alignments of each kind: at once, and of the best of the rest
+    TAG = 4  # bits of a seed's hash beyond its bucket, which tell most strangers there apart
 
 cdef struct Seed:
-    u32 centre  # twice its number, plus the strand that the seed is on
+    u32 centre  # from the top: its number, the seed's tag, and the strand that the seed is on
     u32 earlier  # the seed before it in its bucket
 
 cdef struct Bucket:
     u32 latest
-    u32 count
+    u16 count
+    u16 tags  # a bit for each that it has
 
 cdef struct Scratch:  # of one thread
-    u32 *keys  # of the read in hand: twice the bucket, plus the strand. They stand twice over.
+    u64 *keys  # of the read in hand: its seeds' buckets, tags and strands. They stand twice over.
     u8 *hits  # for each centre and strand
     u32 *touched
     u8 *turned
     Aligner aligner
+
+
+cdef inline u16 tag_bit(u64 key) noexcept nogil:
+    return 1 << (key >> 1) % (1 << TAG)
 
 
 @cython.final
@@ -45,10 +51,10 @@ cdef class Centres:
         """Only the first `open_` reads may become centres."""
         self.data, self.edges, self.n, self.k, self.stride, self.fragments = data, edges, n, k, stride, fragments
         self.longest = longest_of(self.data, self.edges)
-        require(4 <= k <= 24 and stride > 0 and 0 <= open_ < self.edges.shape[0] <= 1 << 30)
+        require(4 <= k <= 24 and stride > 0 and 0 <= open_ < self.edges.shape[0] <= 1 << 31 - TAG)
         cdef Py_ssize_t most = self.edges[open_] // stride + open_ + 1
         require(most < 1LL << 31)
-        self.bits = min(2 * k + 1, max(10, int(most).bit_length() - 2))
+        self.bits = min(2 * k + 1, max(min(16, int(most).bit_length()), int(most).bit_length() - 2))
         self.arena, self.open_ = Arena(), open_
         self.buckets = <Bucket *>self.arena.take(sizeof(Bucket) << self.bits)
         self.seeds = <Seed *>self.arena.take(sizeof(Seed) * most)
@@ -71,7 +77,8 @@ cdef class Centres:
         cdef Arena arena = Arena()
         cdef Scratch scratch = self.scratch(arena, start, stop)
         cdef Py_ssize_t read, count, i
-        cdef u32 old = self.total, key
+        cdef u32 old = self.total
+        cdef u64 key
         cdef Bucket *bucket
         self.grown = stop
         with nogil:
@@ -83,12 +90,13 @@ cdef class Centres:
                 if self.centres[read] >= 0:
                     continue
                 for i in range((count + self.stride - 1) // self.stride):
-                    prefetch(self.buckets + (scratch.keys[min(count, (i + AHEAD) * self.stride)] >> 1))
+                    prefetch(self.buckets + (scratch.keys[min(count, (i + AHEAD) * self.stride)] >> TAG + 1))
                     key = scratch.keys[i * self.stride]
-                    bucket = self.buckets + (key >> 1)
+                    bucket = self.buckets + (key >> TAG + 1)
                     self.total += 1
-                    self.seeds[self.total] = Seed(2 * self.count + (key & 1), bucket.latest)
-                    bucket.latest, bucket.count = self.total, bucket.count + 1
+                    self.seeds[self.total] = Seed(self.count << TAG + 1 | key % (2 << TAG), bucket.latest)
+                    bucket.latest, bucket.count = self.total, min(bucket.count + 1, 0xFFFF)
+                    bucket.tags |= tag_bit(key)
                 self.centres[read], self.owners[self.count] = 2 * read, read
                 self.count += 1
 
@@ -96,7 +104,7 @@ cdef class Centres:
         require(0 <= start <= stop < self.edges.shape[0])
         cdef Py_ssize_t most = self.count + stop - start
         cdef Scratch scratch
-        scratch.keys, scratch.turned = <u32 *>arena.take(8 * (self.longest + AHEAD)), <u8 *>arena.take(self.longest)
+        scratch.keys, scratch.turned = <u64 *>arena.take(16 * (self.longest + AHEAD)), <u8 *>arena.take(self.longest)
         scratch.hits, scratch.touched = <u8 *>arena.take(2 * most), <u32 *>arena.take(8 * most)
         make_aligner(&scratch.aligner, arena, self.longest, 0)
         return scratch
@@ -104,12 +112,12 @@ cdef class Centres:
     cdef Py_ssize_t find_keys(self, Scratch *scratch, Py_ssize_t read) noexcept nogil:
         cdef Window window = Window(0, 0, 0, self.k)
         cdef const u8 *data = &self.data[0]
-        cdef u32 *keys = scratch.keys
+        cdef u64 *keys = scratch.keys
         cdef Py_ssize_t count = 0, at
-        cdef int bits = self.bits
+        cdef int bits = self.bits + TAG
         for at in range(self.edges[read], self.edges[read + 1]):
             if slide(&window, data[at]):
-                keys[count] = <u32>(2 * hashed(&window, bits) + (window.reverse < window.forward))
+                keys[count] = 2 * hashed(&window, bits) + (window.reverse < window.forward)
                 count += 1
         return count
 
@@ -128,23 +136,28 @@ cdef class Centres:
 
     cdef i64 find_centre(self, Scratch *scratch, Py_ssize_t read, Py_ssize_t count, u32 old) noexcept nogil:
         """Only the seeds that came after the `old` ones are looked at."""
-        cdef u32 frequent = 12 + 4 * (self.total >> min(self.bits, 2 * self.k - 1)), key, seed, centre
+        cdef u32 frequent = 12 + 4 * (self.total >> min(self.bits, 2 * self.k - 1)), seed, centre
+        cdef const Bucket *bucket
         cdef Py_ssize_t touched = 0, tries = 0, i, best
         cdef const Bucket *buckets = self.buckets
         cdef const Seed *seeds = self.seeds
-        cdef u32 *keys = scratch.keys
+        cdef u64 *keys = scratch.keys
         cdef u8 *hits = scratch.hits
         cdef i64 found = -1
-        memcpy(keys + count, keys, 4 * count)
+        memcpy(keys + count, keys, 8 * count)
         for i in range(count // 3, count // 3 + AHEAD):
-            prefetch(buckets + (keys[i] >> 1))
+            prefetch(buckets + (keys[i] >> TAG + 1))
         for i in range(count // 3, count // 3 + count):  # the ends come last: all reads may share them
-            key = keys[i]
-            prefetch(buckets + (keys[i + AHEAD] >> 1))
-            prefetch(seeds + buckets[keys[i + AHEAD // 2] >> 1].latest)
-            seed = buckets[key >> 1].latest if buckets[key >> 1].count <= frequent else 0
+            prefetch(buckets + (keys[i + AHEAD] >> TAG + 1))
+            bucket = buckets + (keys[i + AHEAD // 2] >> TAG + 1)
+            prefetch(seeds + (bucket.latest if bucket.tags & tag_bit(keys[i + AHEAD // 2]) else 0))
+            bucket = buckets + (keys[i] >> TAG + 1)
+            seed = bucket.latest if bucket.tags & tag_bit(keys[i]) and bucket.count <= frequent else 0
             while seed > old and found < 0:
-                centre, seed = seeds[seed].centre ^ key & 1, seeds[seed].earlier
+                centre, seed = seeds[seed].centre ^ keys[i] % (2 << TAG), seeds[seed].earlier
+                if centre % (2 << TAG) > 1:
+                    continue
+                centre = centre >> TAG | centre & 1
                 if not hits[centre]:
                     scratch.touched[touched] = centre
                     touched += 1

@@ -10,7 +10,7 @@ import numpy as np
 from ... import limits
 from ...bits.arrays import Numbers
 from ...files.workers import Workers
-from ._loops import Centres
+from ._loops import Centres, measures, picked
 from .errors import Sample
 from .reads import Read, joined
 
@@ -27,7 +27,7 @@ class Cluster:
     turned: bytes
     draft: bytes
     votes: int
-    rounds: int = 0  # of consensus: 1 by votes, 2 by likelihood
+    effort: int = 0  # of the last consensus
     cost: float = -math.inf  # down to which it has been guessed at
     solved: bool = False
 
@@ -42,20 +42,26 @@ def seed_size(bases: int, load: float) -> int:
 
 
 def _assigned(
-    reads: Sequence[bytes], fixed: int, open_: int, k: int, stride: int, n: int, threads: Workers
+    reads: tuple[bytes, Numbers],
+    fixed: int,
+    open_: int,
+    k: int,
+    stride: int,
+    n: int,
+    threads: Workers,
 ) -> Numbers:
     """Twice the number of each read's centre, plus 1 if it is from the other strand, or -1.
 
     The first `fixed` are centres, and the first `open_` may be. Most reads find theirs among the
     centres of earlier steps, which any number of threads can search with the same result.
     """
-    data, edges = joined(reads)
+    (data, edges), count = reads, len(reads[1]) - 1
     limits.claim(passing=3 * len(data) + 12 // stride * int(edges[open_]))
     centres = Centres(data, edges, open_, k, stride, n, fixed == open_)
     centres.grow(0, fixed, True)
-    scale = 1 + len(reads) // (128 * STEP)  # a job's cost to start grows with the centres
-    for start in range(fixed, len(reads), scale * STEP):
-        stop = min(start + scale * STEP, len(reads))
+    scale = 1 + count // (128 * STEP)  # a job's cost to start grows with the centres
+    for start in range(fixed, count, scale * STEP):
+        stop = min(start + scale * STEP, count)
         if start:
             jobs = itertools.pairwise([*range(start, stop, scale * JOB), stop])
             for _ in threads.map(centres.look, jobs):
@@ -68,7 +74,7 @@ def _assigned(
 
 def nearest(words: Sequence[bytes], reads: Sequence[bytes], k: int, n: int) -> Numbers:
     """The number of the word that each read holds or lies in, or -1."""
-    found = _assigned([*words, *reads], len(words), len(words), k, 1, n, Workers(1, None))
+    found = _assigned(joined([*words, *reads]), len(words), len(words), k, 1, n, Workers(1, None))
     return found[len(words) :] >> 1
 
 
@@ -76,11 +82,11 @@ def depth(reads: list[Read], n: int, threads: Workers) -> float:
     """The mean size of the clusters that have more than one read. Only some reads may found one,
     so a large cluster is the likelier to be seen, and counts for less."""
     step = len(reads) // SAMPLE + 1
-    reads = [read for start in range(step) for read in reads[start::step]]
+    order = np.argsort(np.arange(len(reads)) % step, kind="stable")
     open_ = -(-len(reads) // step)
     k = max(8, seed_size(open_ * n, 1 / 32))
-    found = _assigned([read.bases for read in reads], 0, open_, k, 2, n, threads)
-    copies = np.array([read.copies for read in reads])
+    found = _assigned(joined(reads, order), 0, open_, k, 2, n, threads)
+    copies = measures(reads)[1, order]
     sizes, votes = (np.bincount(found[found >= 0] >> 1, w) for w in (None, copies[found >= 0]))
     weights = 1 / (1 - (1 - 1 / step) ** sizes[votes > 1])
     return float(weights @ votes[votes > 1] / max(weights.sum(), 1))
@@ -103,29 +109,25 @@ def clustered(
     if not reads:
         return [], []
     drafts = [cluster.draft for cluster in old if len(cluster.reads) > 1]
-    bases = np.fromiter([read.bases for read in reads], object)
-    sizes, copies = np.fromiter(map(len, bases), np.int64), np.array([r.copies for r in reads])
+    sizes, copies = measures(reads)
     order = np.lexsort((abs(sizes - np.median(sizes)), -copies))
-    centres = [*known, *drafts, *bases[order].tolist()]
-    found = _assigned(centres, len(known), len(centres), *seeds, n, threads)[-len(reads) :]
+    heads = [*known, *drafts]
+    turns = np.concatenate([np.arange(len(heads)), len(heads) + order])
+    data, edges = joined([*heads, *reads], turns)
+    found = _assigned((data, edges), len(known), len(turns), *seeds, n, threads)[len(heads) :]
     grouped = np.argsort(found >> 1, kind="stable")
     order, owners = order[grouped], found[grouped] >> 1
-    members = np.fromiter(reads, object)[order].tolist()
-    strands, first = (
-        (found[grouped] & 1).astype(np.uint8).tobytes(),
-        owners.searchsorted(len(known)),
-    )
+    members = picked(reads, order)
+    strands = (found[grouped] & 1).astype(np.uint8).tobytes()
+    first = owners.searchsorted(len(known))
     absorbed = list(zip(owners[:first].tolist(), strands, members, strict=False))
     starts = first + np.flatnonzero(np.diff(owners[first:], prepend=-1))
     counts = np.minimum(np.diff(starts, append=len(reads)), DEPTH)
-    rows = np.stack(
-        [starts, starts + counts, owners[starts], np.add.reduceat(copies[order], starts)]
-    )
+    votes, centres = np.add.reduceat(copies[order], starts), owners[starts]
+    rows = np.stack([starts, starts + counts, edges[centres], edges[centres + 1], votes])
     before, clusters = {frozenset(cluster.reads): cluster for cluster in old}, []
-    for start, stop, centre, votes in zip(
-        *rows[:, np.argsort(-counts, kind="stable")].tolist(), strict=True
-    ):
+    for start, stop, low, high, count in rows.T[np.argsort(-counts, kind="stable")].tolist():
         kept = members[start:stop]
         same = before.get(frozenset(kept)) if before else None
-        clusters.append(same or Cluster(kept, strands[start:stop], centres[centre], votes))
+        clusters.append(same or Cluster(kept, strands[start:stop], data[low:high], count))
     return clusters, absorbed

@@ -56,6 +56,7 @@ cdef class Consensus:
         self.room, self.stride = max(longest, n) + 64, longest + 1 + 2 * PAD
         self.arena = arena = Arena()
         make_aligner(&self.aligner, arena, self.room, longest)
+        self.aligner.wild = True
         self.draft, self.spare = <u8 *>self.arena.take(self.room), <u8 *>self.arena.take(2 * self.room)
         self.reads, self.lengths = <u8 *>self.arena.take(most * self.stride), <i32 *>self.arena.take(4 * most)
         self.path, self.lows = <i32 *>self.arena.take(4 * self.room), <i32 *>self.arena.take(4 * self.room)
@@ -110,9 +111,11 @@ cdef class Consensus:
         return self.reads + read * self.stride
 
     cdef bint vote(self) noexcept nogil:
-        """Give each place to the majority, and tell whether that changed more than an end."""
+        """Give each place to the majority of the reads that have no N there, and tell whether that
+        changed more than an end."""
         cdef Py_ssize_t size = self.size, read, i, at, stop, length = 0
         cdef double *votes
+        cdef double voters
         cdef const u8 *text
         cdef int best, base
         cdef bint changed = False
@@ -123,7 +126,7 @@ cdef class Consensus:
             for i in range(size + 1):
                 votes, at = self.gains + EDITS * i, self.path[i] >> 1
                 stop = at if i < size else min(at + 1, <Py_ssize_t>self.lengths[read])
-                if stop > (after(self.path[i - 1]) if i else 0):
+                if stop > (after(self.path[i - 1]) if i else 0) and text[stop - 1] > 3:
                     votes[4 + (text[stop - 1] & 3)] += 1
                 if i < size and self.path[i] & 1:
                     votes[DELETE] += 1
@@ -131,8 +134,9 @@ cdef class Consensus:
                     votes[text[at] & 3] += 1
         for i in range(size + 1):
             votes = self.gains + EDITS * i
+            voters = max(2, votes[0] + votes[1] + votes[2] + votes[3] + votes[DELETE]) if i < size else self.count
             for base in range(4):
-                if 2 * votes[4 + base] > self.count:
+                if 2 * votes[4 + base] > voters:
                     self.spare[length] = base | PLAIN << 2
                     length += 1
                     changed |= 0 < i < size
@@ -140,12 +144,19 @@ cdef class Consensus:
                 best = self.draft[i] & 3
                 for base in range(4):
                     best = base if votes[base] > votes[best] else best
-                if 2 * votes[DELETE] <= self.count:
+                if 2 * votes[DELETE] <= voters:
                     self.spare[length] = best | PLAIN << 2
                     length += 1
-                changed |= 2 * votes[DELETE] > self.count or best != self.draft[i] & 3
+                changed |= 2 * votes[DELETE] > voters or best != self.draft[i] & 3
         self.keep(self.spare, length)
         return changed
+
+    cdef void lengthen(self) noexcept nogil:
+        """A draft that began as part of a word gains a base at each end with each vote."""
+        cdef Py_ssize_t before = 0
+        while before < self.size < self.n - 1:
+            before = self.size
+            self.vote()
 
     cdef void keep(self, const u8 *draft, Py_ssize_t size) noexcept nogil:
         if 0 < size < self.room:
@@ -261,6 +272,8 @@ cdef class Consensus:
                 for turn in range(votes if self.count > 2 and self.size else 0):
                     if not self.vote():
                         break
+                if votes and rounds and self.count > 2:
+                    self.lengthen()
                 if rounds and self.flanked and self.size > 1:
                     self.trim()
                 for turn in range(rounds if self.size and self.count > 1 else 0):

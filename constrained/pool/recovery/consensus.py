@@ -14,9 +14,10 @@ from ._loops import Consensus, guesses, windows
 from .cluster import Cluster
 from .errors import Channel
 from .locate import decoded
-from .reads import edges_of, joined
+from .reads import joined
 
-VOTES, ROUNDS = 4, 10  # at most, for one draft
+VOTED, BRIEF, LIKELY = 1, 2, 3  # the efforts that a cluster gets, each if the last gave no oligo
+EFFORTS = {VOTED: (2, 0), BRIEF: (0, 1), LIKELY: (4, 10)}  # votes, and rounds by likelihood
 MOST_GUESSES = 1 << 17  # for one cluster in one round
 DEAD_ENDS = 256  # that take as long as a guess
 
@@ -35,9 +36,8 @@ class Batch(NamedTuple):
 def batches(clusters: Sequence[Cluster], size: int) -> Iterator[Batch]:
     for start in range(0, len(clusters), size):
         some = clusters[start : start + size]
-        data, edges = joined([read.bases for cluster in some for read in cluster.reads])
-        strands = [cluster.turned for cluster in some]
-        yield Batch(data, edges, b"".join(strands), edges_of(strands), [c.draft for c in some])
+        data, edges = joined([read for cluster in some for read in cluster.reads])
+        yield Batch(data, edges, *joined([c.turned for c in some]), [c.draft for c in some])
 
 
 class Refined(NamedTuple):
@@ -49,10 +49,10 @@ class Refined(NamedTuple):
     messages: Packed
 
 
-def refined(batch: Batch, inner: Inner, model: Channel, likely: bool) -> Refined:
+def refined(batch: Batch, inner: Inner, model: Channel, effort: int) -> Refined:
     """Each cluster's draft, by votes or else by likelihood too."""
-    effort = (VOTES, ROUNDS) if likely else (2, 0)
-    data, edges, starts = batch.consensus(inner.n, model).refine(*joined(batch.drafts), *effort)
+    consensus = batch.consensus(inner.n, model)
+    data, edges, starts = consensus.refine(*joined(batch.drafts), *EFFORTS[effort])
     places = (2 * starts[:, None] + np.arange(2)).ravel()
     good, messages = decoded(inner, windows(data, places, inner.n)[0])
     owners = edges.searchsorted(places[good] // 2, "right") - 1

@@ -62,7 +62,10 @@ class Joints:
             data, edges = joined(reads[first : first + step])
             words = np.stack(self.gaps(data, edges), axis=1)
             sizes = words[:, 1] - words[:, 0]
-            words = words[(sizes >= 0.8 * n) & (sizes <= n + min(60, n // 2))]
+            fitting = (sizes >= 0.8 * n) & (sizes <= n + min(60, n // 2))
+            inner = (sizes > SEED) & ~np.isin(words, edges).any(axis=1)
+            by_chance = 3 * (fitting & inner).sum() < inner.sum()  # as in a pool of few oligos
+            words = words[fitting & ~by_chance]
             groups = np.split(words, words[:, 0].searchsorted(edges[1:-1]))
             for read, start, own in zip(reads[first:], edges, groups, strict=False):
                 yield _cut(read, (own - start).tolist(), REACH, n)
@@ -72,7 +75,11 @@ def _cut(read: bytes, words: list[list[int]], reach: int, n: int) -> Cut:
     """Neighbours share what lies between them. A short stretch that is left is a piece too."""
     stops, starts = [0, *(stop for _, stop in words)], [*(start for start, _ in words), len(read)]
     between = [start - stop for stop, start in zip(stops, starts, strict=True)]
-    sides = [reach, *(min(reach, max(size, 0) // 2 + MARGIN) for size in between[1:-1]), reach]
+    sides = [
+        reach,
+        *(min(reach, max(size, 0) // 2 + 3 * MARGIN // 2) for size in between[1:-1]),
+        reach,
+    ]
     pieces = [read[max(0, a - sides[k]) : b + sides[k + 1]] for k, (a, b) in enumerate(words)]
     rest: list[bytes] = []
     for stop, size in zip(stops, between, strict=True):
@@ -98,7 +105,7 @@ def by_copies(reads: Sequence[bytes], n: int) -> Iterator[tuple[Cut, list[Cluste
             elif stop - start >= n // 2:
                 slack = max(0, n - (stop - start))
                 words.append([max(0, start - slack // 2), stop + slack // 2])
-        yield _cut(read, words, MARGIN, n), tiles
+        yield _cut(read, words, 2 * MARGIN, n), tiles
 
 
 def _solid(spans: Numbers, size: int, n: int) -> list[list[int]]:
@@ -123,7 +130,7 @@ def _tiles(
         end = min(at + 2 * n + MARGIN, highest)
         shared = np.minimum(chains[:, 1], end) - np.maximum(chains[:, 0], at)
         best = [k for k in np.argsort(-shared)[: WITNESSES - 1] if shared[k] >= n // 4]
-        if tiled[at : min(at + n, stop - n + MARGIN)].mean() > 0.9 or not best:
+        if tiled[at : max(at + 1, min(at + n, stop - n + MARGIN))].mean() > 0.9 or not best:
             continue
         reads, again = [Read(data[at:end], 1)], 0
         for first, last, other, other_last in chains[best].tolist():

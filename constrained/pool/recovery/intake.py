@@ -10,11 +10,12 @@ import numpy as np
 from ...bits.arrays import Numbers
 from ...sequences.reader import Record
 from ..choice import real
+from ._loops import all_coded, stock, unused
 from .cluster import Cluster
 from .cut import Cut, Joints, by_copies, roomy
 from .locate import Locator
 from .pair import Mates, Pair
-from .reads import Read, coded, edges_of, joined
+from .reads import Read, coded, joined
 
 LONGEST = 10_000  # bases beside the word, in a read that may join a cluster
 FIRST = 1 << 13  # reads that are kept whatever their primers, to name those in an error
@@ -44,17 +45,14 @@ class Intake:
 
     def covers(self, read: Read) -> bool:
         """Whether a read is likely to span its oligo, so that its errors can be counted."""
-        return read.merged or not self.paired
+        return (read.merged or not self.paired) and 10 * read.bases.count(0) < self._n
 
     def usable(self) -> list[Read]:
-        least, most = 0.6 * self._n, self._longest
-        reads = self.backlog.values()
-        return [r for r in reads if r.copies and not r.hit and least < len(r.bases) < most]
+        return unused(self.backlog.values(), 0.6 * self._n, self._longest)
 
-    def add(self, records: Sequence[Record]) -> None:
+    def add(self, records: list[Record]) -> None:
         counts = collections.Counter(map(operator.itemgetter(2), records))
-        sequences = list(counts)
-        data, edges = coded("".join(sequences)), edges_of(sequences)
+        data, edges = all_coded(sequences := list(counts))
         copies = np.fromiter(counts.values(), np.int64, len(counts))
         wanted = np.flatnonzero(self._locator.wanted(data, edges))
         left = self._locator.exact(data, edges, copies, wanted)
@@ -77,13 +75,8 @@ class Intake:
             self._cut(long_reads)
 
     def _add_open(self, records: Sequence[Record]) -> None:
-        backlog, least = self.backlog, 0.6 * self._n
         records, pasted = self.mates.unpasted(records)
-        for _, _, sequence, quality, _ in records:
-            if read := backlog.get(sequence):
-                read.copies += 1
-            elif len(sequence) >= least:
-                backlog[sequence] = Read(coded(sequence, quality), 1)
+        stock(self.backlog, records, 0.6 * self._n)
         self._add_pairs(pasted, [1] * len(pasted), records=1)
         pairs, repeats = self.mates.paired(records), self.mates.repeats()
         self._add_pairs([*pairs, *repeats], [1] * len(pairs) + [*repeats.values()], records=2)

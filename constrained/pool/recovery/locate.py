@@ -15,7 +15,7 @@ from ...bits.arrays import Flags, Numbers, Packed, Symbols
 from ...files.workers import Workers
 from ..inner import Inner
 from ..primers import REACH, flanks
-from ..tube import EXACT, SURE, Claims, Pool, Tube
+from ..tube import EXACT, SURE, Claims, Pool, Tube, present
 from ._loops import distances, windows
 from .errors import Errors, Sample, aligned
 from .reads import coded, joined, turned
@@ -160,7 +160,7 @@ class Locator:
             rows, claims = rows[ours], claims.where(ours)
         sure = np.zeros(len(reads), np.bool_)
         sure[rows] = self.claim(claims, reads[rows], copies, np.full(len(copies), EXACT))
-        for colour in np.unique(claims.colours[sure[rows]]).tolist():
+        for colour in present(claims.colours[sure[rows]]):
             seen, mine = self._tube.flanks[colour], rows[sure[rows] & (claims.colours == colour)]
             flanked = np.diff(edges)[reads[mine]] > self._n
             seen.count(flanked, copies[reads[mine]])
@@ -219,7 +219,7 @@ class Locator:
             for start in range(0, len(places) or 1, size):
                 words, clean = windows(data, places[start : start + size], self._n)
                 chosen.append(start + np.flatnonzero(clean))
-                yield self._tube.inner, words[clean]
+                yield self._tube.inner, words.compress(clean, 0)
 
         flags, messages = zip(*self._workers.map(decoded, jobs()), strict=True)
         return np.concatenate(chosen)[np.concatenate(flags)], np.concatenate(messages)
@@ -273,4 +273,4 @@ def decoded(inner: Inner, words: Packed) -> tuple[Flags, Packed]:
     """Which words are codewords, and their messages."""
     messages = words.copy()
     good = inner.decode(messages)
-    return good, messages[good]
+    return good, messages.compress(good, 0)

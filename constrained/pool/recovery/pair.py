@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...bits.arrays import Numbers
 from ...sequences.reader import Record
-from ._loops import folds, merge, overlaps
+from ._loops import folds, merge, overlaps, seeds
 from .reads import coded, joined, turned
 
 DEPTH = 16  # mates that may wait for each oligo and strand
@@ -116,7 +116,8 @@ class Mates:
         found = self._folds(sample)
         spans = found[found[:, 0] >= EVIDENT + 4, 3]
         span = int(np.median(spans)) if len(spans) else 0
-        if span < self._n or (abs(spans - span) <= 2).sum() < max(2, len(sample) / 5):
+        agreed = (abs(spans - span) <= 2).sum() >= max(2, len(sample) / 5)
+        if not (span >= self._n and agreed and _varied(sample, found)):
             self._halving = self._are_halves(records[:: len(records) // TRIAL + 1])
             return self.unpasted(records) if self._halving else (records, [])
         whole, pairs = [], []
@@ -244,6 +245,18 @@ class Mates:
         )
         shortest = min(self._n, size - 1)
         return shortest + int(self._scores[shortest:].argmax())
+
+
+def _varied(records: Sequence[Record], folded: Numbers) -> bool:
+    """Whether the overlaps are bases of words. Primers between two oligos may repeat each other."""
+    shared = [
+        coded(record[2][max(0, span - len(record[2]) + start) : stop])
+        for record, (odds, stop, start, span) in zip(records, folded.tolist(), strict=True)
+        if odds >= EVIDENT
+    ]
+    found = seeds(*joined(shared), 8, True)
+    counts = np.unique(found[found >= 0], return_counts=True)[1]
+    return bool(2 * counts[counts > max(3, len(shared) / 4)].sum() < counts.sum())
 
 
 def _halves(record: Record) -> Pair:

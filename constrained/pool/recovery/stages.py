@@ -13,9 +13,9 @@ from ..choice import FEW, real
 from ..layout import Progress
 from ..oligo import MARK_BITS
 from ..tube import CONSENSUS, EXACT, SURE, Claims, Pool, Tube
-from ._loops import distances
+from ._loops import distances, measures
 from .cluster import Cluster, clustered, depth, seed_size
-from .consensus import Refined, batches, guessed, refined
+from .consensus import BRIEF, EFFORTS, LIKELY, VOTED, Refined, batches, guessed, refined
 from .errors import Errors, Sample
 from .intake import Intake
 from .locate import PRIMED, Locator
@@ -68,13 +68,13 @@ class Stages:
             if not self.clusters:
                 break
             for tile in self.clusters:
-                tile.rounds = 0
-            yield from self._settle(2, tiles=True)
+                tile.effort = 0
+            yield from self._settle(LIKELY, tiles=True)
         self.tiles, self.clusters = self.clusters, []
         for turn in range(PASSES):
             self._cluster(sensitive=turn > 0)
-            for rounds in 1, 2:
-                yield from self._settle(rounds)
+            for effort in EFFORTS:
+                yield from self._settle(effort)
             if not turn:
                 for _ in range(2):
                     self._search(self.intake.backlog.values())
@@ -91,7 +91,7 @@ class Stages:
         yield
         for attempt in range(1, RESTARTS + 1 if self._target() else 0):
             self._restart(attempt)
-            yield from self._settle(2)
+            yield from self._settle(LIKELY)
             for cost in SHALLOW:
                 yield from self._guess(cost)
         if last:
@@ -124,7 +124,7 @@ class Stages:
     def unexplained(self, sample: bool) -> float:
         """How many reads are of no known oligo. Before the stages run, a sample must tell."""
         reads = self.intake.usable()
-        total, some = sum(read.copies for read in reads), reads[:: len(reads) // SAMPLE + 1]
+        total, some = int(measures(reads)[1].sum()), reads[:: len(reads) // SAMPLE + 1]
         if not (sample and reads):
             return total
         before, known = sum(read.copies for read in some), sum(p.oligos for p in self._tube.pools())
@@ -143,7 +143,7 @@ class Stages:
         reads = reads[:: len(reads) // PROBE + 1]
         self._assign(reads, seed_size((pool.oligos + len(reads)) * self._n, 1 / 2), 2)
         self.clusters = [cluster for cluster in self.clusters[:JOB] if len(cluster.reads) > 1]
-        for _ in itertools.chain(self._settle(1), self._settle(2)):
+        for _ in itertools.chain(self._settle(VOTED), self._settle(LIKELY)):
             pass
         self.clusters, self.surveyed = [], others() < before + FEW
 
@@ -192,11 +192,11 @@ class Stages:
             read.copies = 0
         self._tube.add(claims._replace(votes=votes).where(votes > 0))
 
-    def _settle(self, rounds: int, tiles: bool = False) -> Iterator[None]:
+    def _settle(self, effort: int, tiles: bool = False) -> Iterator[None]:
         """Take the consensus, in ever larger steps: what the first teach serves the rest."""
-        if rounds > 1 and not self.errors.noisy:
+        if effort > VOTED and not self.errors.noisy:
             self.estimate(self.clusters)
-        due, done = [c for c in self.clusters if c.rounds < rounds], 0
+        due, done = [c for c in self.clusters if c.effort < effort], 0
         while done < len(due):
             some, model = due[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
             done += len(some)
@@ -204,12 +204,14 @@ class Stages:
                 model = model._replace(flanks=None)
             if model.flanks is None:  # then there is nothing to do for a lone read but search it
                 some = [cluster for cluster in some if len(cluster.reads) > 1]
+            if effort == BRIEF:
+                some = [cluster for cluster in some if len(cluster.reads) > FEW]
             inner = self._tube.inner
-            jobs = ((batch, inner, model, rounds > 1) for batch in batches(some, JOB // 2))
+            jobs = ((batch, inner, model, effort) for batch in batches(some, JOB // 2))
             if some:
-                self._claim(some, list(self._workers.map(refined, jobs)), rounds)
-            self._progress("consensus" if rounds == 1 else "likelihood", done, len(due))
-            if rounds > 1:
+                self._claim(some, list(self._workers.map(refined, jobs)), effort)
+            self._progress("likelihood" if effort > VOTED else "consensus", done, len(due))
+            if effort > VOTED:
                 yield
         self.clusters = [cluster for cluster in self.clusters if not cluster.solved]
         yield
@@ -233,19 +235,21 @@ class Stages:
             if len(cluster.reads) > attempt:
                 read = cluster.reads[attempt].bases
                 cluster.draft = turned(read) if cluster.turned[attempt] else read
-                cluster.rounds, cluster.cost = 1, -math.inf
+                cluster.effort, cluster.cost = VOTED, -math.inf
 
-    def _claim(self, clusters: list[Cluster], results: list[Refined], rounds: int) -> None:
+    def _claim(self, clusters: list[Cluster], results: list[Refined], effort: int) -> None:
         drafts = [draft for result in results for draft in result.drafts]
         for cluster, draft in zip(clusters, drafts, strict=True):
-            cluster.draft, cluster.rounds = draft, rounds
+            cluster.effort = effort
+            if effort != BRIEF:  # where that fails, the full effort starts afresh
+                cluster.draft = draft
         rows, claims = self._tube.judge(np.concatenate([result.messages for result in results]))
         owners = np.concatenate([r.owners + k * (JOB // 2) for k, r in enumerate(results)])[rows]
         placements = np.concatenate([result.placements for result in results])[rows]
 
         def samples(k: int) -> list[Sample]:
             cluster, (at, strand) = clusters[int(owners[k])], divmod(int(placements[k]), 2)
-            word = cluster.draft[at : at + self._n]
+            word = drafts[owners[k]][at : at + self._n]
             return cluster.samples(turned(word) if strand else word, strand)
 
         ours = np.arange(len(rows))
