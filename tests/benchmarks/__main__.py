@@ -6,7 +6,7 @@ from .measure import missed
 from .pools import pools
 from .processes import memory, startup
 from .rank import joined_neighbours, joined_streams, rank_batches, single_words
-from .recovery import pool_release, recovery
+from .recovery import noisy_release, pool_release, recovery
 from .repair import repair, resync_on_noise
 from .screening import repeats, screened_counts, screened_dna, slow_test
 from .sequences import reading
@@ -17,7 +17,7 @@ ALL = [
     *(joined_streams, joined_neighbours, rank_batches, single_words),
     *(repair, resync_on_noise),
     *(screened_counts, screened_dna, repeats, slow_test),
-    *(pools, pool_release, recovery, reading, startup, memory),
+    *(pools, pool_release, noisy_release, recovery, reading, startup, memory),
 ]
 benchmarks = {benchmark.__name__: benchmark for benchmark in ALL}
 print("| Work | Measured | Ratio | Target |\n|---|---|---|---|")

@@ -28,34 +28,37 @@ def pool_jobs(data):
         pool.write(io.BytesIO(data), output := io.BytesIO(), codec, repair=0.07, threads=1)
         return output.getvalue()
 
-    def read(reads):
-        options = {"threads": 1} if "threads" in pool.read.__kwdefaults__ else {}
-        text = b"".join(b"@r%d\n%s\n+\n%s\n" % (k, r, b"F" * len(r)) for k, r in enumerate(reads))
-
-        def job():
-            pool.read(io.BytesIO(text), output := io.BytesIO(), codec, **options)
+    def job(text):
+        def run():
+            pool.read(io.BytesIO(text), output := io.BytesIO(), codec, threads=1)
             assert output.getvalue() == data
 
-        return job
+        return run
 
-    dice, strands = random.Random(0), write().splitlines()[1::2]
+    def read(reads):
+        return job(
+            b"".join(b"@r%d\n%s\n+\n%s\n" % (k, r, b"F" * len(r)) for k, r in enumerate(reads))
+        )
+
+    dice, strands = random.Random(0), (fasta := write()).splitlines()[1::2]
     kept = dice.sample(strands, len(strands) * 98 // 100)
     turned = [s[::-1].translate(bytes.maketrans(b"ACGT", b"TGCA")) for s in kept]
     deep = dice.sample((kept + turned) * 2, 4 * len(kept))
     return {
         "write": lambda: len(write()),
+        "read as written": job(fasta),
         "read with 2% lost": read(kept),
         "read at depth 4 from both strands": read(deep),
     }
 
 
 def pool_release():
-    for size in 10**6, 10**5:
+    for size, gain in (10**6, 2), (10**5, 1):
         times = side_by_side(pool_jobs, random_bytes(size), rounds=7, same=False)
         for work, (ours, theirs) in times.items():
             detail = f"{size / ours / 1e6:.1f} and {size / theirs / 1e6:.1f} MB/s"
             name = f"pool of {size // 1000:,} KB, {work}: speed against the release"
-            row(name, detail, theirs / ours, least=1)
+            row(name, detail, theirs / ours, least=gain if work == "read as written" else 1)
 
 
 def run(size, depth=10):
@@ -70,10 +73,33 @@ def run(size, depth=10):
     return data, "\n".join(reads).encode(), list(clusters.values())
 
 
-def decode(data, reads, threads=1):
-    report = pool.read(io.BytesIO(reads), output := io.BytesIO(), CODE, threads=threads)
+def decode(data, reads):
+    report = pool.read(io.BytesIO(reads), output := io.BytesIO(), CODE, threads=1)
     assert output.getvalue() == data
     return report
+
+
+def noisy_jobs(data, reads):
+    import io
+
+    from constrained import Codec, pool
+
+    codec = Codec("gc(0.45, 0.55) & runs(3)", 200)
+
+    def read(threads):
+        pool.read(io.BytesIO(reads), output := io.BytesIO(), codec, threads=threads)
+        assert output.getvalue() == data
+
+    return {"one": lambda: read(1), "two": lambda: read(2)}
+
+
+def noisy_release():
+    times = side_by_side(noisy_jobs, *run(10**6)[:2], rounds=3)
+    (one, theirs), (two, _) = times["one"], times["two"]
+    work = "1 MB from noisy reads at depth 10"
+    row(f"{work}: speed against the release", f"{one:.1f} and {theirs:.1f} s", theirs / one, 1.5)
+    detail = f"{two:.1f} and {one:.1f} s"
+    row(f"{work}: speed on two threads against one", detail, one / two, least=1.6)
 
 
 def recovery():
@@ -83,11 +109,10 @@ def recovery():
         for cluster in clusters:
             spoa.poa(cluster, genmsa=False)
 
-    jobs = partial(decode, *large), partial(decode, *large, 2), partial(decode, *small), consensus
-    one, two, little, theirs = timed(*jobs, rounds=3)
+    jobs = partial(decode, *large), partial(decode, *small), consensus
+    one, little, theirs = timed(*jobs, rounds=3)
     work = "1 MB from noisy reads at depth 10"
     row(f"{work}: time against pyspoa", f"{one:.1f} and {theirs:.1f} s", one / theirs, most=1)
     each = [1e6 * time / decode(*case).reads for time, case in [(one, large), (little, small)]]
     detail = f"{each[0]:.0f} and {each[1]:.0f} us for each read that was read"
     row(f"{work}: time a read against 100 KB", detail, each[0] / each[1], most=1.3)
-    row(f"{work}: speed on two threads against one", f"{two:.1f} and {one:.1f} s", one / two)
