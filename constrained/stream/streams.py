@@ -17,10 +17,10 @@ from .buffer import Buffer, Waiting
 from .head import LONG, SHORT, head_span
 from .header import COPIES, MAGIC, read_header
 from .repair import copies
-from .repair.lines import Grid, LineWire, grid_of
+from .repair.lines import Grid, LineWire, grid_of, raw_grid
 from .repair.parcel import Mended
 from .repair.rescue import Rescue, has_hole
-from .repair.tag import opens_parcel, tag_span
+from .repair.tag import tag_span
 from .text import TextWire, is_text_format, opens_chunk
 from .wire import Layout, is_text
 
@@ -161,9 +161,11 @@ class Streams:
             pass
         if copies.opens_copies(raw.peek(64)) and (header := (yield from copies.wait_for(raw))):
             return (yield from self._after(header))
-        start = raw.peek(OPENING)
-        grid = grid_of(self.given, start) if self.given and self._text is not False else None
-        if grid and opens_parcel(grid.layout, grid.symbols(start)):
+        if (
+            self.given
+            and self._text is not False
+            and (grid := (yield from raw_grid(raw, self.given)))
+        ):
             return self._repaired(grid.layout, False, grid)
         if self._damaged and (self._live or raw.position):
             return None

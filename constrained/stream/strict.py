@@ -127,9 +127,12 @@ class Strict:
     def _parcels(self, layout: Layout, before: Head) -> Chunks[Head]:
         """Their heads cannot be read until they are mended, so the order is checked then."""
         wire, reach = self._streams.wire, layout.wire_size(limits.CHUNK_SYMBOLS // layout.codec.n)
+        tag, front = None, b""
         while not before.last:
             number, position = before.number + 1, wire.position
-            tag = (yield from self._tag(layout)) or (yield from self._far_tag(layout, reach))
+            if not (front and wire.peek(len(front)) == front):  # or it is the same tag again
+                tag, front = yield from self._tag(layout)
+                tag = tag or (yield from self._far_tag(layout, reach))
             if not tag:
                 if len(wire) < COPIES[0] * tag_span(layout):
                     raise self._cut(layout, number, len(wire))
@@ -150,20 +153,21 @@ class Strict:
         """Of a raw stream. Only what repeats is worth waiting for."""
         wire, span = self._streams.wire, tag_span(layout)
         yield from wire.fill(2 * span)
-        if first_repeat(wire.peek(3 * span), span) is None or not (yield from self._tag(layout)):
+        if first_repeat(wire.peek(3 * span), span) is None or not (yield from self._tag(layout))[0]:
             return False
         if isinstance(wire, TextWire):
             wire.expect(layout.codec, repaired=True)
         return True
 
-    def _tag(self, layout: Layout) -> Waiting[Tag | None]:
+    def _tag(self, layout: Layout) -> Waiting[tuple[Tag | None, bytes]]:
+        """The tag in front, and the copies that gave it."""
         wire, span = self._streams.wire, tag_span(layout)
         for copies in COPIES:
             if not (yield from wire.fill(copies * span)):
                 break
-            if tag := read_tag(layout, wire.peek(copies * span), [copies]):
-                return tag
-        return None
+            if tag := read_tag(layout, front := bytes(wire.peek(copies * span)), [copies]):
+                return tag, front
+        return None, b""
 
     def _far_tag(self, layout: Layout, reach: int) -> Waiting[Tag | None]:
         wire, first, size = self._streams.wire, FirstTag(layout), 0

@@ -12,9 +12,9 @@ import atheris
 with atheris.instrument_imports(include=["constrained", "constrained_plugins"]):
     import constrained.pool  # noqa: F401
 
-    from . import links, sequences, targets
+    from . import links, repair, sequences, targets
 
-SEEDS = targets.SEEDS | links.SEEDS | sequences.SEEDS
+SEEDS = targets.SEEDS | links.SEEDS | repair.SEEDS | sequences.SEEDS
 TARGETS = {target.__name__: target for target in SEEDS}
 if len(sys.argv) < 2:
     print(*TARGETS)

@@ -75,7 +75,7 @@ def read_parcel(wire, code):
     words = majority(wire, sizes[-1], repeated(sizes[-1]) // sizes[-1])
     wire = wire[repeated(sizes[-1]) :]
     if not short or length >= 2**14:
-        back = read_tag(majority(wire, tag_size, repeated(tag_size) // tag_size), code)
+        back = read_tag(majority(wire, tag_size, repeated(tag_size) // tag_size), code, 2**62)
         assert back == tag | 8
         wire = wire[repeated(tag_size) :]
     for number in range(len(levels), 0, -1):
@@ -84,9 +84,9 @@ def read_parcel(wire, code):
     return words, wire
 
 
-def read_tag(words, code):
+def read_tag(words, code, key=1):
     """Return its fields, or None."""
-    frame = whiten(frame_of(words, code), 1)
+    frame = whiten(frame_of(words, code), key)
     check, fields = divmod(int.from_bytes(frame[:7], "little"), 2**42)
     right = xxh3_64_intdigest(fields.to_bytes(7, "little"), code.fingerprint()) % 2**14
     return fields if fields % 8 == 3 and check == right and not any(frame[7:]) else None

@@ -392,6 +392,17 @@ class TestChunks:
         assert data == self.DATA[:size] + bytes(size) + self.DATA[2 * size :]
         assert result == (30_000 - size, [(size, 2 * size)], True)
 
+    def test_a_chunk_beyond_repair_is_not_searched_bit_by_bit(self, monkeypatch):
+        monkeypatch.setattr("constrained.stream.window.Window.heads", None)
+        p, size = self.PARTS, self.SIZE
+        blob = b"".join(
+            [self.HEADER, p[0], burst(p[1], 500, 2000), *p[2:-1], burst(p[-1], 500, 2500)]
+        )
+        data, result = salvaged(blob)
+        lost = [(size, 2 * size), (size * (len(p) - 1), 30_000)]
+        assert result.lost == lost == fed(blob, len(blob), resync=True)[1].lost
+        assert data[2 * size : lost[1][0]] == self.DATA[2 * size : lost[1][0]]
+
     @pytest.mark.parametrize("step", [50, 1 << 20])
     def test_a_slip_costs_at_most_its_chunk(self, step):
         start, size = len(self.HEADER + self.PARTS[0]), self.SIZE
@@ -434,6 +445,19 @@ def test_a_message_that_is_cut_short_does_not_hold_up_the_next():
     decoder = Decoder(SHORT, resync=True)
     assert decoder.messages(parts[0][:2000] + parts[1]) == [b"next"]
     assert decoder.lost == [(0, 9000)]
+
+
+@pytest.mark.parametrize("gone", [1, 8, 16])
+def test_a_slip_in_a_message_s_parity_costs_no_other(gone):
+    _, parts = sent(messages := [noise(300, k) for k in range(3)], SHORT, repair=0.3, raw=True)
+    blob = parts[0][:-gone] + flipped(b"".join(parts[1:]), 2e-3)
+    assert Decoder(SHORT, resync=True).messages(blob) == messages
+
+
+@pytest.mark.parametrize("resync", [False, True])
+def test_raw_text_that_trickles_in(resync):
+    blob = encoded(data := noise(300), SHORT, repair=0.3, raw=True, format="text")
+    assert fed(burst(blob, 1000, 1, b" "), 7, SHORT, resync=resync)[0] == data
 
 
 @pytest.mark.parametrize("idle", [b"\0", b"\xff", b"U", b"IDLE", b"\r\n"])

@@ -47,7 +47,11 @@ def may_open(start: Bytes) -> bool:
 
 def read_copies(start: Bytes) -> Copies | None:
     """The header whose copies open `start`. The first may be lost, and the last yet to come."""
-    marks = _marks(start[: _reach(start)])
+    first = bytes(start[:USUAL]).partition(b"\n")[0] + b"\n"
+    if opens_copies(first) and bytes(start[: COPIES * len(first)]) == COPIES * first:
+        marks = [int(first[:1] != OPENING[:1])]  # the usual case needs no search
+    else:
+        marks = _marks(start[: _reach(start)])
     if not marks:
         return None
     end = bytes(start[marks[0] : marks[0] + limits.HEADER]).find(b"\n") + 1

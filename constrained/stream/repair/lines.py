@@ -16,8 +16,11 @@ from ...files.input import PIECE, Bytes
 from ...files.text import BLANKS, COMMENTS, MARK, OPENING
 from ..buffer import Buffer, Waiting
 from ..header import MAGIC
+from ..text import opens_chunk
 from ..wire import Layout
 from .copies import opens_copies
+from .plan import COPIES, TAG
+from .tag import opens_parcel
 
 _LF, _MARKS = ord("\n"), list(COMMENTS.encode())
 _SKIPPED = re.compile(f"[{COMMENTS}][^\n]*|[{BLANKS[:-1]}]+".encode())
@@ -62,6 +65,29 @@ def grid_of(codec: Codec, start: Bytes) -> Grid | None:
         if 2 * (ends == _LF).sum() > max(2, np.count_nonzero(ends)):
             return Grid(codec, period)
     return None
+
+
+def raw_grid(raw: Buffer, codec: Codec) -> Waiting[Grid | None]:
+    """The grid of a raw stream with repair, if `raw` opens with one. Nothing is taken.
+
+    It waits for the tags only while the lines are regular and open no plain chunk.
+    """
+    if not codec.alphabet.isascii():
+        return None
+    grid, start = Grid(codec, codec.n + 1), bytes(raw.peek(len(MAGIC)))
+    lines = COPIES[0] * grid.layout.words_for(TAG)
+    for line in range(lines if 2 * sum(start.translate(grid.is_letter)) > len(start) else 0):
+        yield from raw.fill((line + 1) * grid.period)
+        start = bytes(raw.peek((line + 1) * grid.period))
+        if not line and start[codec.n :] == b"\r":
+            grid = Grid(codec, codec.n + 2)
+            start += b"\n"
+        if grid.regular(start).sum() < max(1, line) or opens_chunk(
+            grid.layout, grid.symbols(start)
+        ):
+            break
+    found = grid_of(codec, opening := raw.peek(OPENING + lines * grid.period))
+    return found if found and opens_parcel(found.layout, found.symbols(opening)) else None
 
 
 class LineWire(Buffer):

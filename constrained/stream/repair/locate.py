@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...correction._repeats import first_repeat
-from ...correction.majority import distance, majority
+from ...correction.majority import distance, majority, vote
 from ...files.input import Bytes
 from ..chunk import usual_size
 from ..head import LONG
@@ -73,6 +73,14 @@ class Locator:
         if found.tag.back:
             return inner - (plan.words - plan.front) * window.word
         return inner + self.span - plan.front * window.word
+
+    def ends_at(self, tag: Tag, stop: int) -> bool:
+        """Whether the back tags of that parcel end exactly there."""
+        copies = tag.plan(self._layout).tags
+        first = stop - copies * self.span
+        words, _ = vote(self._window.read(first, copies * self._size), self._size)
+        in_place = self._is_copy(first, words) and self._is_copy(stop - self.span, words)
+        return in_place and tags_in(self._layout, words) == [(0, tag._replace(back=True))]
 
     def _within(self, start: int) -> Located | None:
         """Try each position of one span."""

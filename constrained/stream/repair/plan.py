@@ -6,6 +6,7 @@ A strength stands for a bit error rate. At that rate each part fails about as se
 import bisect
 import functools
 import math
+import weakref
 from typing import NamedTuple
 
 from ..wire import Layout
@@ -14,6 +15,8 @@ TAG = 7  # bytes
 STRENGTHS = 512
 COPIES = range(3, 16, 2)
 _MOST_ERRORS, _WIDEST_FIELD = 255, 15
+_REMEMBERED = 64  # plans, for each layout
+_plans = weakref.WeakKeyDictionary[Layout, dict[tuple[int, int, bool], "Plan"]]()
 
 
 class Level(NamedTuple):
@@ -54,6 +57,15 @@ class Plan(NamedTuple):
 
 def plan_for(layout: Layout, words: int, strength: int, back: bool) -> Plan:
     """For a chunk of that many words."""
+    known, key = _plans.setdefault(layout.plain, {}), (words, strength, back)
+    if not (plan := known.get(key)):
+        if len(known) >= _REMEMBERED:
+            known.clear()
+        plan = known[key] = _planned(layout, words, strength, back)
+    return plan
+
+
+def _planned(layout: Layout, words: int, strength: int, back: bool) -> Plan:
     rate, size_of = (strength + 1) ** 3, layout.plain.wire_size  # the rate is in 2^-32
     levels = [_level(size_of(words), rate, 0)]
     sizes = [words, layout.words_for(levels[0].size)]

@@ -37,7 +37,7 @@ class ParcelSearch:
         self._locator, self._reach = Locator(self._window), usual_reach(layout)
         self._closed = self._repaired = False
         self._hopeful = not live  # whether the wire is kept, for back tags that may come
-        self._due = 0  # where the last good chunk, or its parcel, ended
+        self._due = 0  # where the last chunk, or its parcel, that is done with ended
         self._again: int | None = 0  # where to look on from, if no tag is there
         self._doubted = 0  # where the bad parcels claim to end
         self._spent = 0  # where the last one that was tried from its back ended
@@ -81,10 +81,9 @@ class ParcelSearch:
             ready = self._closed or window.end >= locator.at + COPIES[0] * locator.span
             if self._again is not None and ready:
                 start, again, self._again = locator.at, self._again, None
-                if tag := locator.here():
-                    locator.at += tag.plan(self._layout).front * window.word
+                tag, locator.at = locator.here(), again  # a whole copy may be lost, so look again
+                if tag:
                     return tag, start
-                locator.at = again
             if self._again is None and (found := locator.next(self._closed)):
                 if not found.tag.back:
                     copies = found.tag.plan(self._layout).tags
@@ -123,6 +122,9 @@ class ParcelSearch:
             opened = decode_parcel(layout, tag, self._read(start, first, end, stop))
         if not opened:
             self._doubted = max(self._doubted, stop)
+            # If no bits were gained or lost, there is nothing to find inside it.
+            if not tag.back and end == stop and self._locator.ends_at(tag, stop):
+                yield from self._pass_over(start + plan.front * window.word, stop)
             return
         self._repaired, self._reach = True, max(self._reach, 2 * (stop - start) // window.unit)
         self._mended.add(opened)
@@ -130,9 +132,21 @@ class ParcelSearch:
             yield from self._passed(self._plain.finish(), before=opened.head)
         yield from self._given(Sighting(opened.head, opened.data, tag.more), start, end)
         self.flawed |= end < stop
-        self._plain, self._locator.at, self._fed = None, end, end // window.unit
         # Errors may mean that its parity was cut short, and the next one starts inside it.
-        self._again = chunk_end if opened.bits or opened.margin != 1 else end
+        self._go_on(end, again=chunk_end if opened.bits or opened.margin != 1 else end)
+
+    def _pass_over(self, chunk: int, stop: int) -> Iterator[Sighting]:
+        head = self._window.head_at(chunk)
+        if self._plain:
+            yield from self._passed(self._plain.finish(), before=head)
+        yield from filter(None, [self._bare])
+        self._bare = head and Sighting(head, None)
+        self.flawed, self._repaired, self._due = True, True, stop
+        self._go_on(stop, again=stop)
+
+    def _go_on(self, position: int, again: int) -> None:
+        self._plain, self._fed = None, position // self._window.unit
+        self._locator.at, self._again = position, again
 
     def _end(self, tag: Tag, start: int, stop: int) -> Waiting[int]:
         """Wait for all of a parcel, or for a sign that it was cut short."""

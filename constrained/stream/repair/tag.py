@@ -1,6 +1,6 @@
 """What a parcel says of itself: enough to find its parts, though its chunk cannot yet be read."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from .plan import COPIES, TAG, Plan, plan_for
 
 LONGEST = (1 << 26) - 1  # bytes of data
 _VERSION = 3
-_OPENING = whiten(bytes([_VERSION]), 1, 1)[0] & 7
+_KEYS = 1, 1 << 62  # in front and behind, which meet and must not look alike
 _FIELDS, _CHECK = 42, 14  # bits
 _LARGE = 1 << 14  # bytes of data, from which a flushed chunk has tags at its back too
 
@@ -51,7 +51,8 @@ class Tag(NamedTuple):
         fields |= self.strength << 7 | self.length << 16
         check = xxh3_64_intdigest(fields.to_bytes(TAG, "little"), core_of(layout.codec).fingerprint)
         whole = fields | check % (1 << _CHECK) << _FIELDS
-        return whiten(whole.to_bytes(TAG, "little"), 1, layout.capacity(layout.words_for(TAG)))
+        size = layout.capacity(layout.words_for(TAG))
+        return whiten(whole.to_bytes(TAG, "little"), _KEYS[self.back], size)
 
 
 def tag_span(layout: Layout) -> int:
@@ -59,17 +60,23 @@ def tag_span(layout: Layout) -> int:
     return layout.wire_size(layout.words_for(TAG))
 
 
-def tags_in(layout: Layout, wire: Bytes) -> Iterator[tuple[int, Tag]]:
+def tags_in(layout: Layout, wire: Bytes) -> list[tuple[int, Tag]]:
     """Of pieces of one span each, which lie back to back: the number of each that is a tag."""
     frames, good, formed = layout.decode(wire, layout.words_for(TAG), needed=8 * TAG)
-    for row in np.flatnonzero((frames[:, 0] & 7 == _OPENING) & good.all(axis=1)).tolist():
-        opening = frames[row, :TAG].tobytes()
-        fields = int.from_bytes(whiten(opening, 1, TAG), "little") % (1 << _FIELDS)
-        back, last, short, more = (bool(fields >> bit & 1) for bit in range(3, 7))
-        tag = Tag(fields >> 16, last, short, strength=fields >> 7 & 511, more=more, back=back)
-        intact = formed[row] and tag.frame(layout) == frames[row].tobytes()
-        if intact and tag.words(layout) * layout.codec.n <= limits.CHUNK_SYMBOLS:
-            yield row, tag
+    sound, found = good.all(axis=1) & formed, []
+    for back in False, True:
+        opening = whiten(bytes([_VERSION | back << 3]), _KEYS[back], 1)[0] & 15
+        for row in np.flatnonzero(sound & (frames[:, 0] & 15 == opening)).tolist():
+            frame = frames[row].tobytes()
+            fields = int.from_bytes(whiten(frame[:TAG], _KEYS[back], TAG), "little") % (
+                1 << _FIELDS
+            )
+            last, short, more = (bool(fields >> bit & 1) for bit in range(4, 7))
+            tag = Tag(fields >> 16, last, short, strength=fields >> 7 & 511, more=more, back=back)
+            symbols = tag.words(layout) * layout.codec.n
+            if tag.frame(layout) == frame and symbols <= limits.CHUNK_SYMBOLS:
+                found.append((row, tag))
+    return sorted(found)
 
 
 def read_tag(layout: Layout, wire: Bytes, votes: Iterable[int] = COPIES) -> Tag | None:
