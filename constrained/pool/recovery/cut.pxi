@@ -15,7 +15,7 @@ cdef struct Chain:
 
 
 @cython.final
-cdef class Copies:
+cdef class SeedIndex:
     """All the seeds of some reads."""
 
     cdef Arena arena
@@ -44,7 +44,7 @@ cdef class Copies:
                         self.earlier[at + 1 - k] = bucket[0]
                         bucket[0] = 2 * (at + 2 - k) + (window.reverse < window.forward)
 
-    def of(self, Py_ssize_t read, Py_ssize_t least):
+    def copies(self, Py_ssize_t read, Py_ssize_t least):
         """Return a row for each stretch of a read, of `least` bases or more, that has a copy: its
         start and stop, and where those lie in the copy. All are places in `data`."""
         require(0 <= read < self.edges.shape[0] - 1)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ... import limits
 from ...bits.arrays import Flags, Numbers
-from ._loops import Copies, seeds
+from ._loops import SeedIndex, seeds
 from .cluster import Cluster, seed_size
 from .reads import Read, joined, turned
 
@@ -93,10 +93,10 @@ def by_copies(reads: Sequence[bytes], n: int) -> Iterator[tuple[Cut, list[Cluste
     """Each read cut by its copies in all of them, and the tiles that it is the first to lie in."""
     data, edges = joined(reads)
     limits.claim(passing=10 * len(data))
-    copies = Copies(data, edges, max(10, seed_size(len(data), 1 / 8)))
+    index = SeedIndex(data, edges, max(10, seed_size(len(data), 1 / 8)))
     tiled = np.zeros(len(data), np.bool_)  # the starts of words that some tile would hold
     for number, read in enumerate(reads):
-        chains, first = copies.of(number, max(24, n // 4)), int(edges[number])
+        chains, first = index.copies(number, max(24, n // 4)), int(edges[number])
         words: list[list[int]] = []
         tiles: list[Cluster] = []
         for start, stop in _solid(chains[:, :2] - first, len(read), n):

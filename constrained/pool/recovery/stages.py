@@ -182,7 +182,8 @@ class Stages:
         )
         if not absorbed:
             return
-        chance = FEW + len(reads) / 100 if stride == 1 else 0  # strangers that dense seeds let in
+        strangers = FEW + min(len(known), len(reads)) / 100  # that dense seeds may let in
+        chance = strangers if stride == 1 else 0
         if len(absorbed) > chance and (room := self.errors.wants(exact=False)) > 0:
             samples = [(known[w], r.bases, s) for w, s, r in absorbed if self.intake.covers(r)]
             self.errors.noisy += samples[:: len(samples) // room + 1]
