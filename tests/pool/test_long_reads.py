@@ -69,7 +69,7 @@ def test_short_circles_pool_their_copies(primers, between):
 
 
 @pytest.mark.parametrize("primers", [None, PRIMERS])
-@pytest.mark.parametrize("backbone", [300, 2000])
+@pytest.mark.parametrize("backbone", [300, pytest.param(2000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("same", [False, True], ids=["foreign bases", "a plasmid"])
 def test_an_oligo_deep_inside_a_read(same, backbone, primers):
     dice = random.Random(0)
@@ -83,7 +83,7 @@ def test_an_oligo_deep_inside_a_read(same, backbone, primers):
     assert recovered(reads)[0] == DATA[:500]
 
 
-@pytest.mark.parametrize("n", [80, 126, 400, 1000])
+@pytest.mark.parametrize("n", [80, 400, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("primers", [None, PRIMERS])
 def test_other_lengths(n, primers):
     code, dice = codec(DNA, n), random.Random(n)

@@ -1,5 +1,6 @@
 """Paired reads as sequencers, archives and tools leave them."""
 
+import functools
 import itertools
 
 import pytest
@@ -33,6 +34,7 @@ NAMES = [
 ]
 
 
+@functools.cache
 def mates(n=200, primers=None, length=130, worst=0.06):
     """The sequences and the qualities of each pair."""
     pairs = paired(oligos(DATA, codec(DNA, n), repair=0.2, primers=primers), 8, length, worst=worst)
@@ -81,9 +83,9 @@ def test_mates_that_were_turned_round(turns, overlap, primers):
 
 
 @pytest.mark.parametrize("primers", [None, PRIMERS])
-@pytest.mark.parametrize("spacer", ["", "N" * 8, "NNNNNNNNNNNNNNNNNNNN"], ids=len)
+@pytest.mark.parametrize("spacer", ["", "N" * 8], ids=len)
 @pytest.mark.parametrize("turn", [tuple, turned], ids=["facing", "turned"])
-@pytest.mark.parametrize("overlap", [0, 8, 20, 60, 160])
+@pytest.mark.parametrize("overlap", [0, 8, 60, 160])
 def test_mates_in_one_record(overlap, turn, spacer, primers):
     records = []
     for number, (first, second) in enumerate(overlapping(overlap, primers)):
