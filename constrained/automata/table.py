@@ -86,3 +86,15 @@ class Table(NamedTuple):
 
     def contains(self, words: Symbols) -> Flags:
         return self.accepts[walk(self.successors, words)]
+
+    def specimens(self, count: int = 32) -> Symbols:
+        """Words to try it on: short periods, noise, and random walks that shun the dead end."""
+        q, random = self.successors.shape[1], np.random.default_rng(0)
+        periodic = [np.resize(random.integers(q, size=1 + k % 4), self.n) for k in range(count)]
+        words, states = np.empty((2 * count, self.n), np.uint8), np.ones(2 * count, np.int32)
+        shuns = np.arange(2 * count)[:, None] < count
+        for at in range(self.n):
+            odds = random.random((2 * count, q)) + (shuns & (self.successors[states] > 0))
+            words[:, at] = odds.argmax(axis=1)
+            states = self.successors[states, words[:, at]]
+        return np.vstack([words, *periodic]).astype(np.uint8)

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import functools
 import pathlib
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -63,6 +64,8 @@ def constraint_of(options: argparse.Namespace) -> Constraint | None:
     constraint = all_of(map(parse, specs))
     for problem in installed().problems:
         say(f"constrained: warning: {problem}")
+    if re.fullmatch(r"(?!10$)[1-9]\d{1,2}|\w(,\w)+|\w-\w", letters := options.alphabet or ""):
+        say(f"constrained: warning: the alphabet is the {len(letters)} letters {' '.join(letters)}")
     return constraint
 
 

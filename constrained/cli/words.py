@@ -13,6 +13,7 @@ import sys
 from ..codec.words import Words, samples
 from ..errors import LimitError, ParameterError
 from .options import add_constraint, constraint_of
+from .terminal import say
 
 PIECE = 1 << 16  # letters that are written at a time
 
@@ -39,6 +40,8 @@ def run(options: argparse.Namespace) -> int:
         words = Words(constraint, options.n, options.alphabet)
         if options.sample is None and not options.list:
             print(decimal.Decimal(words.count))  # an int refuses to print over 4,300 digits
+            if not words:
+                say(f"The spec was read as {words.constraint}, over {words.alphabet}.")
             return 0
         lines = iter(words) if options.list else samples(words, options.sample, options.seed)
         while piece := list(itertools.islice(lines, 1 + PIECE // words.n)):

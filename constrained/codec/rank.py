@@ -109,6 +109,8 @@ def _found(parts: Sequence[Part], verb: str, by_table: Callable[[Table], T]) -> 
             reason = str(error)
     if n > (longest := rank.longest_listed(q)):
         way = f": any constraint can be {verb} up to n={longest}" if inexact else ""
+        if any(part.has_automaton and not part.exact for part in parts):
+            way += ". A window takes exact=true"
         raise LimitError(
             f"{_title(parts)} cannot be {verb}: {reason}, and {q}^{n} words are too many to test "
             f"one by one.\nUse a smaller n{way}."

@@ -13,7 +13,7 @@ from .wordset import WordSet
 
 def both(constraint: Constraint, n: int, alphabet: str) -> Rule:
     words = WordSet(constraint, n, alphabet)
-    return Rule(words.contains, (), words.automaton(), words.faults, [words])
+    return Rule(words.contains, (), words.automaton(), words.faults, [words], proven=True)
 
 
 def either(constraints: Sequence[Constraint], n: int, alphabet: str) -> Rule:
@@ -34,7 +34,7 @@ def either(constraints: Sequence[Constraint], n: int, alphabet: str) -> Rule:
         if not (automaton := each.automaton()):
             return Rule(contains, explain=explain, operands=sets)
         automata.append(automaton)
-    return Rule(contains, (), union(automata), explain, sets)
+    return Rule(contains, (), union(automata), explain, sets, proven=True)
 
 
 def negation(constraint: Constraint, n: int, alphabet: str) -> Rule:
@@ -49,4 +49,5 @@ def negation(constraint: Constraint, n: int, alphabet: str) -> Rule:
         automaton=automaton and complement(automaton),
         explain=lambda word: f"the word satisfies {constraint}",
         operands=[inner],
+        proven=True,
     )

@@ -15,7 +15,10 @@ DIGITS = (string.digits + string.ascii_letters + "".join(map(chr, range(0x100, 0
 
 def checked(alphabet: Any) -> str:
     if not isinstance(alphabet, str) or not 2 <= len(set(alphabet)) == len(alphabet) <= 256:
-        raise ParameterError(f"an alphabet is 2 to 256 different letters, not {alphabet!r:.300}")
+        raise ParameterError(
+            f"an alphabet is 2 to 256 different letters, not {alphabet!r:.300}. "
+            "Spell them out, as in 012 or ACGT."
+        )
     for letter in alphabet:
         if letter in COMMENTS + " \ufffd" or not letter.isprintable():
             raise ParameterError(f"{letter!r} cannot be a letter: text could not hold it")

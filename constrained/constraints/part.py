@@ -13,15 +13,16 @@ from .. import limits
 from ..automata.automaton import complement
 from ..automata.table import Table
 from ..bits.arrays import Flags, Symbols
-from ..errors import InfeasibleError, LimitError, ParameterError, PluginError
+from ..errors import Error, InfeasibleError, LimitError, ParameterError, PluginError
 from ..models.automaton import uniform
 from ..models.model import Model
 from .alphabet import spell
 from .compiled import Compiled
-from .constraint import AnyOf, Constraint, Not, parts_of
+from .constraint import AnyOf, Constraint, Not, operands_of, parts_of
 from .guard import blamed, faulty
 from .rule import Case, Count, Rule, Test, WordByWord
 
+SPOT_CHECKED = 1 << 12  # the longest words
 _effort = contextvars.ContextVar[int | None]("effort", default=None)
 
 
@@ -50,9 +51,12 @@ class Part:
             self.has_automaton = bool(self.counts or rule.automaton)
             self.exact = bool(self.counts or (rule.automaton and rule.automaton.exact))
             self.is_operator = rule.operands is not None
+            if not all(hasattr(each, "faults") for each in rule.operands or ()):
+                raise PluginError("`operands` must list Words, as in Words(operand, n, alphabet)")
             self.inner: list[Part] = [part for each in rule.operands or () for part in each.parts]
+            self._proven = rule.proven and self.exact and self.is_operator
             self.stable: bool = constraint.stable is True or not self.test
-            self.stable &= all(part.stable for part in self.inner)
+            self.stable &= all(part.stable for part in self.inner) and self._others_are_stable()
             self._check()
         self.compiled = Compiled(
             self.name, self.counts, rule.automaton, n, self.q, self.is_operator
@@ -63,6 +67,32 @@ class Part:
                 attrs.evolve(rule, contains=None, cases=()),
             )
             self.halves = [Part(constraint, n, alphabet, half) for half in halves]
+        self._proven = self._proven and not any(part.own_test for part in self.inner)
+        if self.is_operator and self.exact and n <= SPOT_CHECKED and self.own_test:
+            self._spot_check()
+
+    def _others_are_stable(self) -> bool:
+        """Of the constraints that an operator takes, but does not list among its operands."""
+        listed = [part.constraint for part in self.inner]
+        taken = operands_of(self.constraint) if self.is_operator else []
+        try:
+            return all(
+                part.stable
+                for operand in taken
+                for each in parts_of(operand)
+                if each not in listed and not all(x in listed for x in parts_of(each.unjoined()))
+                for part in bind(each, self.n, self.alphabet)
+            )
+        except Error:
+            return False
+
+    def _spot_check(self) -> None:
+        """A count goes by the automaton alone, so first compare it with the test on a few words."""
+        if self.compiled.fits:
+            words = self.compiled.table().specimens()
+            if (wrong := self.compiled.table().contains(words) != self.contains(words)).any():
+                word = spell(words[wrong], self.alphabet)[0]
+                raise faulty(self.name, f"its automaton and its test disagree on {word:.300}")
 
     def _asks_more(self) -> bool:
         """Whether the automaton may reject a word that the counts allow."""
@@ -75,8 +105,8 @@ class Part:
 
     @property
     def own_test(self) -> Test | None:
-        """The test that must confirm its model's words. An operator's table stands in for it."""
-        return None if self.is_operator and self.exact and self.compiled.fits else self.test
+        """The test that must confirm its model's words. A proven table stands in for it."""
+        return None if self._proven and self.test and self.compiled.fits else self.test
 
     def blamed(self) -> contextlib.AbstractContextManager[None]:
         return blamed(self.name)
@@ -113,7 +143,7 @@ class Part:
             return all_contain(self.halves, words)
         if self.counts:
             return functools.reduce(operator.and_, (count(words) for count in self.counts))
-        if self.test and not (self.is_operator and self.exact and self.compiled.ready):
+        if self.test and not (self._proven and self.compiled.ready):
             return self.ask(self.test, words)
         if self.compiled.fits:
             return self.compiled.table().contains(words)
@@ -179,10 +209,10 @@ class Part:
                     f"{self.n} (allowed: {max(count.low, 0)} to {min(count.high, self.n)})"
                 )
         if self.exact and not self.counts:
-            death, _ = self._run(word)
-            if death is None:
+            death, accepted = self._run(word)
+            if death is None and not accepted:
                 yield f"the word may not end as it does, at {self.n}"
-            else:
+            elif death is not None:
                 yield f"{text[death]} is not allowed at {death + 1}"
 
 
@@ -207,6 +237,7 @@ def exact_table(parts: Sequence[Part]) -> Table:
     for part in parts:
         if not part.exact:
             why = "an automaton of only a safe subset" if part.has_automaton else "no automaton"
+            why += " (a window takes exact=true)" * part.has_automaton
             why += ", or none that fits the limits" * (part.is_operator and not part.has_automaton)
             raise InfeasibleError(f"an exact automaton is needed, and {part.name} has {why}")
     tables = (p.compiled.table() if p.is_operator else p.compiled.table().minimal() for p in parts)

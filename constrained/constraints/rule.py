@@ -106,7 +106,8 @@ class Rule:
     yields a line for each place, from the first on.
 
     A combinator lists the `Words` that it was made from as its `operands`. It is then stable only
-    if they all are, and its automaton is minimised, and run in place of its test.
+    if they all are, and its automaton is minimised. If that is `proven` to agree with its test, it
+    is run in place of the test. Otherwise the test confirms every word.
     """
 
     contains: Test | Sequence[Count] | None = None
@@ -114,3 +115,4 @@ class Rule:
     automaton: Automaton | None = None
     explain: Callable[[str], str | Iterable[str]] | None = None
     operands: "Sequence[WordSet] | None" = None
+    proven: bool = False

@@ -30,7 +30,8 @@ def parse(spec: str, registry: Registry | None = None, absent: bool = False) -> 
     try:
         root = tree(spec)
     except ParameterError:
-        if opening := NAME.match(spec.lstrip()):  # an unknown name is the first fault
+        opening = NAME.match(spec.lstrip())
+        if opening and opening[1].lower() != "not":  # an unknown name is the first fault
             registry.find(opening[1])
         raise
     parts: list[Constraint] = []

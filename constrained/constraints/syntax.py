@@ -23,6 +23,10 @@ _TERM = re.compile(r"[~(]|[A-Za-z_][\w-]*\s*[(&|]")
 _PRINTED = re.compile(r"[~(\s]*+[A-Za-z_][\w-]*\(")  # how a term opens when we print it
 _MARKS = re.compile(rf"{QUOTED}|[()&|]")
 _BLANKS = re.compile(r"\s*")
+_SLIPS = {
+    r"regex\((?!\s*(pattern\s*=\s*)?['\"])": ". Put the pattern in quotes.",
+    r"!|&&|\|\||\b(and|or|not)\s": ". The operators are ~ for not, & for and, and | for or.",
+}
 
 
 class Node(NamedTuple):
@@ -72,7 +76,10 @@ class _Parser:
 
     def expected(self, what: str) -> ParameterError:
         found = repr(self.spec[self.at : self.at + 20]) if self.spec[self.at :] else "the end"
-        return ParameterError(f"in the spec {self.spec!r:.200}: expected {what}, found {found}")
+        hint = next((way for slip, way in _SLIPS.items() if re.search(slip, self.spec, re.I)), "")
+        return ParameterError(
+            f"in the spec {self.spec!r:.200}: expected {what}, found {found}{hint}"
+        )
 
     def _match(self, pattern: re.Pattern[str]) -> str | None:
         if match := pattern.match(self.spec, self.at):

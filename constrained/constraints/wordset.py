@@ -59,9 +59,9 @@ class WordSet:
         return table.automaton() if table else None
 
     def endless(self) -> Automaton:
-        """The same for words of every length. It raises where the automaton depends on n."""
+        """The same for any number of such words, end to end. It raises if there is no one such."""
         spend(limits.TRANSITIONS // 2)
-        return endless_table(self.constraint, self.alphabet).automaton()
+        return endless_table(self.constraint, self.alphabet, self.n).automaton()
 
     def split(self) -> tuple[list[Count], Self | None]:
         """The counts that every word must keep, and the words that the other parts allow."""

@@ -20,7 +20,7 @@ class Operator(Constraint):
     @constraint.validator
     def _is_a_constraint(self, _: object, value: object) -> None:
         if not isinstance(value, Constraint):
-            raise ParameterError(f"its operand must be a constraint, not {value!r}")
+            raise ParameterError(f"its operand must be a constraint, as Runs(3) is, not {value!r}")
 
     def loosen(self, n: int, notches: int) -> Self | None:
         looser = self.constraint.loosen(n, notches)

@@ -169,8 +169,12 @@ class Positions:
                 ):
                     found.append(symbol)
             if not (found or negated):
-                what = repr(chr(value)) if code.name == "LITERAL" else "one of its classes"
-                raise ParameterError(f"{what} matches no letter of the alphabet {self._alphabet}")
+                letters = [chr(given) for kind, given in members if kind.name == "LITERAL"]
+                what = repr(letters[0]) if letters else "one of its classes"
+                raise ParameterError(
+                    f"{what} matches no letter of the alphabet {self._alphabet}. "
+                    "For other letters, give the alphabet."
+                )
             self._classes[id(item)] = found
         return self._classes[id(item)]
 

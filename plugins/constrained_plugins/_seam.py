@@ -7,8 +7,9 @@ The choice decides the codewords, so it is made in whole numbers, and the limits
 """
 
 import functools
+import itertools
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,16 @@ from constrained import Automaton, LimitError
 HORIZON = 256  # bits; longer words are counted at about this length
 COMPARISONS = 1 << 30  # of pairs of transitions, to find which states are above which
 SEARCH = 1 << 26  # transitions of all the sets that are tried, times the length of their words
+AGAIN = 1 << 22  # the same, up to which the search begins again from another first state
 TRIALS = 8  # sets that are tried in a round, or more until one allows a word
 STATES = 1 << 12  # of the automaton, and lengths that are searched for a period
 
 Lowest = tuple[int, ...]
+
+
+class Choice(NamedTuple):
+    states: list[int]
+    words: int
 
 
 class Seam:
@@ -41,16 +48,19 @@ class Seam:
         self._above, self._below = _masks(above), _masks(above.T & ~above)
         self._moves = functools.cache(self._all_moves)
         self._chosen = self._choose(table, ending & distinct, above)
+        self._table = self._tabulated(self._chosen, SEARCH)
         self._moves.cache_clear()
 
     def automaton(self) -> Automaton:
-        ends = self._ends(self._chosen)
-        return Automaton(
-            self._lowest([1, *self._chosen]),
-            lambda states, symbol: self._move(states, symbol) or None,
-            lambda states: all(ends >> state & 1 for state in states),
-            weight=4 + len(self._chosen),
-        )
+        rows, accepts = self._table
+        return Automaton(1, lambda state, symbol: rows[state][symbol] or None, accepts.__getitem__)
+
+    def contains(self, words: Any) -> Any:
+        rows, accepts = map(np.array, self._table)
+        states = np.ones(len(words), np.int64)
+        for column in words.T:
+            states = rows[states, column]
+        return accepts[states]
 
     def fault(self, word: list[int]) -> tuple[list[int], int | None]:
         """Symbols after which an invalid word fails, and where, or None if only at its end."""
@@ -95,39 +105,54 @@ class Seam:
         for _ in range(self._length):
             before, arriving = arriving, np.zeros_like(arriving)
             np.add.at(arriving, table, before[:, None])
-        most = self._count(chosen := [1] if ending[1] else [])
-        while self._work <= SEARCH:
-            seam = above[chosen].any(axis=0)
+
+        def widened(choice: Choice) -> list[Choice]:
+            seam, found = above[choice.states].any(axis=0), list[Choice]()
             inside, outside = arriving[seam].sum(), np.flatnonzero(ending & ~seam).tolist()
             promise = {p: leaving[p] * (inside + arriving[above[p] & ~seam].sum()) for p in outside}
-            best = None
-            for tried, p in enumerate(sorted(outside, key=lambda p: -promise[p])):
-                if most and tried >= TRIALS:
+            for p in sorted(outside, key=lambda p: -promise[p]):
+                if len(found) >= TRIALS and _best([choice, *found]).words:
                     break
-                if (count := self._count([*chosen, p])) > most:
-                    most, best = count, p
-            if best is None:
-                break
-            chosen.append(best)
-        if self._work > SEARCH and not most:
+                found.append(Choice(states := [*choice.states, p], self._count(states)))
+            return found
+
+        def climbed(choice: Choice) -> Choice:
+            while (better := _best([choice, *widened(choice)])) is not choice:
+                choice = better
+            return choice
+
+        first = Choice(states := [1] if ending[1] else [], self._count(states))
+        starts, best = widened(first), first
+        for turn, start in enumerate(sorted(starts, key=lambda choice: -choice.words)):
+            if not turn or self._work <= AGAIN:
+                best = _best([best, climbed(start)])
+        if self._work > SEARCH and not best.words:
             raise _too_long()
-        return chosen
+        return best.states
 
     def _count(self, chosen: list[int]) -> int:
         """The words that this choice allows, or 0 once the search is over."""
+        rows, accepts = self._tabulated(chosen, (SEARCH - self._work) // self._cost)
+        self._work += (len(rows) - 1) * self._cost
+        if self._work > SEARCH:
+            return 0
+        return int(_onward(np.array(rows), np.array(accepts), self._length)[1])
+
+    def _tabulated(self, chosen: list[int], most: int) -> tuple[list[list[int]], list[bool]]:
+        """The automaton of this choice. It is cut short once it has over `most` states."""
         found, rows = [self._lowest([1, *chosen])], [[0] * len(self._rows[0])]
         numbers, ends = {(): 0, found[0]: 1}, self._ends(chosen)
-        for states in found:
-            self._work += self._cost
-            if self._work > SEARCH:
-                return 0
+        for states in itertools.islice(found, max(most + 1, 0)):
             for after in self._moves(states):
                 if after not in numbers:
                     numbers[after] = len(numbers)
                     found.append(after)
             rows.append([numbers[after] for after in self._moves(states)])
-        accepts = [False, *(all(ends >> state & 1 for state in states) for states in found)]
-        return int(_onward(np.array(rows), np.array(accepts), self._length)[1])
+        return rows, [False, *(all(ends >> state & 1 for state in states) for states in found)]
+
+
+def _best(choices: list[Choice]) -> Choice:
+    return max(choices, key=lambda choice: choice.words)
 
 
 def _too_long() -> LimitError:

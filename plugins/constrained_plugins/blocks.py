@@ -48,7 +48,7 @@ class Blocks(Operator):
         full, short = automata[0], automata[-1]
         if rest <= AGREEMENT and _agree(full, short, rest, len(alphabet)):
             short = full  # so the result does not depend on n
-        return Rule(contains, (), _in_turn(full, short, size, rest), explain, sets)
+        return Rule(contains, (), _in_turn(full, short, size, rest), explain, sets, proven=True)
 
 
 def _agree(full: Automaton, short: Automaton, length: int, q: int) -> bool:

@@ -51,7 +51,7 @@ class Circular(Operator):
             return np.asarray(_first_broken(tested, words) == n)
 
         test = contains if work <= WORK else None
-        return Rule((automaton and counts) or test, (), automaton, explain, [whole])
+        return Rule((automaton and counts) or test, (), automaton, explain, [whole], proven=True)
 
     def patterns(self) -> Sequence[tuple[Constraint, int | None]]:
         return self.constraint.patterns()

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import attrs
+import numpy as np
 
 from constrained import Constraint, Rule, Words, hookimpl
 
-from ._operator import Operator, tabulated
+from ._operator import Flags, Operator, Symbols, tabulated
 from ._parameters import Register
 from ._seam import Seam
 
@@ -32,7 +33,10 @@ class Joined(Operator):
             else:
                 yield f"{after}{word[death]} is not allowed at {death + 1}"
 
-        return Rule(automaton=seam.automaton(), explain=explain, operands=[inner])
+        def contains(words: Symbols) -> Flags:
+            return np.asarray(seam.contains(words) & inner.contains(words))
+
+        return Rule(contains, (), seam.automaton(), explain, [inner], proven=True)
 
     def unjoined(self) -> Constraint:
         return self.constraint.unjoined()

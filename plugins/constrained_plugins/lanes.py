@@ -46,7 +46,8 @@ class Lanes(Operator):
         if len(automata) < len(sets):
             return Rule(contains, explain=explain, operands=sets)
         lanes = [automata[lane < longer] for lane in range(k)]
-        return Rule(contains, (), _side_by_side(lanes, k if longer else 1), explain, sets)
+        automaton = _side_by_side(lanes, k if longer else 1)
+        return Rule(contains, (), automaton, explain, sets, proven=True)
 
 
 def _side_by_side(lanes: list[Automaton], turns: int) -> Automaton:

@@ -33,6 +33,7 @@ class NRZI(Operator):
             automaton=automaton and _carrying_the_level(automaton, q),
             explain=explain,
             operands=[inner],
+            proven=True,
         )
 
 

@@ -1,10 +1,11 @@
 """Run-length limited words, as on magnetic and optical media."""
 
+import math
 from collections.abc import Iterator
 
 import attrs
 
-from constrained import Automaton, Constraint, Rule, hookimpl
+from constrained import Automaton, Constraint, ParameterError, Rule, hookimpl
 
 from ._parameters import Register, flag, whole
 
@@ -28,6 +29,10 @@ class RLL(Constraint):
 
     def __attrs_post_init__(self) -> None:
         whole("d", self.d, 0)
+        if self.k in (None, math.inf):
+            raise ParameterError(
+                "k must be a whole number. For no bound, write avoid(11, 101, ...)"
+            )
         whole("k", self.k, self.d)
         flag("join", self.join)
 

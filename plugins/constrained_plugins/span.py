@@ -38,6 +38,7 @@ class Span(Operator):
             automaton=automaton and _between(automaton, start, stop if stop < n else None),
             explain=lambda word: [f"{where}: {fault}" for fault in inner.faults(word[start:stop])],
             operands=[inner],
+            proven=True,
         )
 
 

@@ -26,7 +26,11 @@ def words(capsys):
 def test_it_counts_by_default(words):
     assert words("-c", "avoid(11)", "-n", 10) == words("-c", "avoid(11)", "-n", 10, "--count")
     assert words("-c", "avoid(11)", "-n", 10) == "144\n"
-    assert words("-c", "avoid(0)", "-c", "avoid(1)", "-n", 10) == "0\n"
+
+
+def test_a_count_of_none_shows_how_the_spec_was_read(cli):
+    status, out, error = cli("words", "-c", "weight(3, 5)", "-c", "runs(9)", "-n", 10)
+    assert (status, out) == (0, "0\n") and "weight(0.03, 0.05)" in error
 
 
 def test_a_count_of_any_size_is_printed_whole(words):

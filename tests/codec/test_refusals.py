@@ -94,3 +94,25 @@ def test_the_capacity_of_a_strip_is_that_of_its_transfer_matrix():
     assert capacity("blocks(avoid(11), 6) & lanes(avoid(11), 6)") == pytest.approx(
         np.log2(radius) / 6
     )
+
+
+def test_blocks_of_a_count_have_a_capacity_and_join():
+    assert capacity("blocks(binary(eps=0), 4)") == pytest.approx(np.log2(6) / 4)
+    assert Words("joined(blocks(binary(eps=0), 4))", 64).count == 6**16
+
+
+@pytest.mark.parametrize("n", [6, 16, 64])
+@pytest.mark.parametrize(
+    "spec", ["runs(2", "runs(3", "runs(5", "rll(1, 3", "rll(2, 7", "disparity(3"]
+)
+def test_joined_allows_as_many_words_as_a_join_written_by_hand(spec, n):
+    assert Words(f"joined({spec}))", n).count >= Words(f"{spec}, join=true)", n).count
+
+
+@pytest.mark.parametrize(
+    "letters, warned", [("16", 1), ("0,1", 1), ("0-9", 1), ("10", 0), ("012", 0)]
+)
+def test_an_alphabet_that_looks_like_a_size_or_a_list(cli, letters, warned):
+    assert (
+        cli("words", "-c", "runs(1)", "-n", 4, "--alphabet", letters)[2].count("warning") == warned
+    )

@@ -11,7 +11,7 @@ import pytest
 import constrained
 from constrained import Automaton, Codec, Constraint, Count, PluginError, Predicate, Rule, Words
 from constrained.testing import ConformanceError, check_constraint
-from constrained_plugins import GC, NRZI, Runs, Unique, Window
+from constrained_plugins import GC, NRZI, Avoid, Blocks, Joined, Runs, Unique, Window
 
 from ..helpers import COMMAND, ROOT, all_words, noise, spelled
 
@@ -113,13 +113,16 @@ class Flipped(Constraint):
     inner: Constraint
     listed: bool = True
     slip: int = 1
+    proven: bool = False
 
     def rule(self, n, alphabet):
         words = Words(self.inner, n, alphabet)
         given = words.automaton()
         automaton = given and attrs.evolve(given, step=lambda s, x: given.step(s, x ^ self.slip))
         operands = [words] if self.listed else None
-        return Rule(lambda batch: words.contains(batch ^ 1), (), automaton, operands=operands)
+        return Rule(
+            lambda batch: words.contains(batch ^ 1), (), automaton, None, operands, self.proven
+        )
 
 
 @pytest.mark.parametrize("inner", ["avoid(11)", "weight(0, 0.4) | avoid(00)", "unique(7)"])
@@ -136,14 +139,68 @@ def test_an_outsiders_combinator(registry, inner):
 
 @pytest.mark.parametrize(
     "options, cause",
-    [({"listed": False}, "lists no `operands`"), ({"slip": 0}, "its automaton accepts an invalid")],
+    [
+        ({"listed": False}, "lists no `operands`"),
+        ({"slip": 0, "proven": True}, "its automaton accepts an invalid"),
+    ],
 )
 def test_the_kit_finds_a_faulty_combinator(options, cause):
     with pytest.raises(ConformanceError, match=cause):
         check_constraint(Flipped(Words("avoid(11)", 8).constraint, **options), 8)
 
 
-@pytest.mark.parametrize("wrap", [Flipped, NRZI, lambda c: c | Runs(1), lambda c: ~~c & Runs(30)])
+@pytest.mark.parametrize("make", [Codec, Words])
+@pytest.mark.parametrize("wrap", [lambda c: c, NRZI, Joined, lambda c: ~c])
+def test_an_automaton_that_disagrees_with_its_test_is_named(make, wrap):
+    with pytest.raises(PluginError, match=r"plugin flipped\(.* disagree on [01]{32}"):
+        make(wrap(Flipped(Avoid("11"), slip=0)), 32)
+
+
+@pytest.mark.parametrize("method", ["shape", "rank", "iterate"])
+@pytest.mark.parametrize("wrap", [lambda c: c, Joined, lambda c: Blocks(c, 40)])
+def test_a_disagreement_on_rare_words_never_gives_an_invalid_word(method, wrap):
+    motif = "110100011101001010"
+    code, flipped = (
+        Codec(wrap(Flipped(Avoid(motif), slip=0)), 40, method=method),
+        "001011100010110101",
+    )
+    assert not code.contains(flipped.ljust(40, "0"))
+    with pytest.raises(PluginError):
+        constrained.encode(noise(1_000_000), code)
+
+
+@attrs.frozen
+class Forgetful(Constraint):
+    stable = True
+    first: Constraint
+    second: Constraint = attrs.field(factory=lambda: Runs(1))
+
+    def rule(self, n, alphabet):
+        first, second = (Words(each, n, alphabet) for each in (self.first, self.second))
+        return Rule(lambda batch: first.contains(batch) | second.contains(batch), operands=[second])
+
+
+@attrs.frozen
+class Doubled(Constraint):
+    """Its operand holds on the word with each symbol written twice."""
+
+    stable = True
+    inner: Constraint
+
+    def rule(self, n, alphabet):
+        given = (words := Words(self.inner, 2 * n, alphabet)).automaton()
+        twice = attrs.evolve(given, step=lambda s, x: (s := given.step(s, x)) and given.step(s, x))
+        return Rule(automaton=twice, operands=[words])
+
+
+def test_a_combinator_may_lengthen_the_word():
+    assert constrained.capacity(Doubled(Runs(4))) == pytest.approx(np.log2((1 + 5**0.5) / 2))
+    assert Words(Joined(Doubled(Runs(4))), 16).count == Words(Runs(2, join=True), 16).count
+
+
+@pytest.mark.parametrize(
+    "wrap", [Flipped, Forgetful, NRZI, lambda c: c | Runs(1), lambda c: ~~c & Runs(30)]
+)
 def test_a_result_is_stable_only_if_its_operands_are(wrap):
     for stable, spent in (False, 8), (True, 1):
         inner = Predicate(lambda word: word[:4] != word[-4:], stable=stable)

@@ -112,6 +112,8 @@ def test_not_binds_tightest_and_or_loosest(spec, meant):
         ("(runs(1)", "expected a comma or '\\)'"),
         ("()", "expected a constraint"),
         ("(runs(1), runs(2))", "expected a constraint"),
+        ("not runs(1)", "~ for not"),
+        ("regex((01)*)", "in quotes"),
         ("nrzi(3)", "must be a constraint"),
         ("nrzi(rusn(3))", "Did you mean runs"),
         ("runs(runs(3))", "whole number"),

@@ -109,16 +109,24 @@ def joined(machine, n, q):
         spent += len(sets) * q * max(length, 256) * (1 + length * b // 1024)
         return 0 if spent > SEARCH else ways(sets, ends, length)[0]
 
-    choice, accepted = [0] * (0 in accepting), ways(table, accepting, length)
-    most = count(choice)
-    while True:
+    accepted = ways(table, accepting, length)
+
+    def trials(most, choice):
         outside = {delegates[p] for p in accepting - seam(choice)}
         promise = {p: accepted[p] * ways(table, seam([*choice, p]), length)[0] for p in outside}
-        counts = {}
+        found = []
         for p in sorted(outside, key=lambda p: (-promise[p], p)):
-            if len(counts) < 8 or not any([most, *counts.values()]):
-                counts[p] = count([*choice, p])
-        if max(counts.values(), default=0) <= most:
-            return valid(seam(choice))
-        choice.append(max(counts, key=counts.get))
-        most = counts[choice[-1]]
+            if len(found) < 8 or not (most or any(words for words, _ in found)):
+                found.append((count([*choice, p]), [*choice, p]))
+        return sorted(found, key=lambda trial: -trial[0])
+
+    opening = [0] * (0 in accepting)
+    best = count(opening), opening
+    for turn, trial in enumerate(trials(*best)):
+        if turn and spent > 2**22:
+            break
+        while (found := trials(*trial)) and found[0][0] > trial[0]:
+            trial = found[0]
+        if trial[0] > best[0]:
+            best = trial
+    return valid(seam(best[1]))
