@@ -9,6 +9,8 @@ cdef struct Blocks:  # the choices when `size` symbols make one step
     u8 value[256]  # of each choice: its symbols, read as a number
     u8 choice[256]  # of each value
     u8 symbols[256][8]  # of each value
+    double start[256]  # of each choice, as a share of the range
+    double zoom[256]  # from a share within each choice to an evenly spaced point
     u8 guess[1 << GUESS_BITS]  # the choice at evenly spaced points
 
 
@@ -21,6 +23,8 @@ cdef int fill(Blocks *blocks, q, size, const u64[::1] edges, const u8[::1] value
     memcpy(blocks.edges, &edges[0], 8 * (count + 1))
     for i in range(count):
         blocks.value[i] = values[i]
+        blocks.start[i] = edges[i] / 2.0**63
+        blocks.zoom[i] = 2.0 ** (63 + GUESS_BITS) / (edges[i + 1] - edges[i] + 2.0**16)
         blocks.choice[values[i]] = <u8>i
         scatter(blocks.symbols[i], blocks.size, q, i)
     for i in range(1 << GUESS_BITS):
@@ -109,7 +113,7 @@ cdef wide read_blocks(const Flight *flight, const Blocks *blocks, size_t slot) n
         lanes, count = flight.lanes + first, min(flight.count - first, 64)
         if count < FEW:
             for i in range(count):
-                read_block(lanes + i, blocks, point_below(lanes + i), slot)
+                read_ahead(lanes + i, blocks, slot)
             continue
         for i in range(count):  # in a loop of their own, the divisions are done in vectors
             points[i] = point_below(lanes + i)
@@ -120,23 +124,39 @@ cdef wide read_blocks(const Flight *flight, const Blocks *blocks, size_t slot) n
             read_block(lanes + i, blocks, points[i], slot)
 
 
-cdef inlined read_block(Lane *lane, const Blocks *blocks, u32 point, size_t slot) noexcept nogil:
-    cdef u64 choice = blocks.guess[point]
-    cdef u64 stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
-    while stop <= lane[LOW]:
+cdef inline u64 read_block(Lane *lane, const Blocks *blocks, u64 point, size_t slot) noexcept nogil:
+    """The point only says where the search starts, so no codeword depends on a float."""
+    cdef u64 low = lane[LOW], range = lane[RANGE], choice = blocks.guess[point]
+    cdef u64 start = cut_at(range, blocks.edges[choice])
+    cdef u64 stop = cut_at(range, blocks.edges[choice + 1])
+    while stop <= low:
         choice += 1
-        stop = cut_at(lane[RANGE], blocks.edges[choice + 1])
-    take(lane, cut_at(lane[RANGE], blocks.edges[choice]), stop)
+        start, stop = stop, cut_at(range, blocks.edges[choice + 1])
+    while seldom(start > low):
+        choice -= 1
+        start, stop = cut_at(range, blocks.edges[choice]), start
+    take(lane, start, stop)
     held(lane)[slot] = blocks.value[choice]
+    return choice
+
+
+cdef inline void read_ahead(Lane *lane, const Blocks *blocks, size_t slot) noexcept nogil:
+    """With few lanes, nothing fills the wait for a division. So each step foretells the point of
+    the next, in the lane's state, and its division has until then."""
+    cdef double share = share_of(lane)
+    cdef u64 choice = read_block(lane, blocks, lane[STATE], slot)
+    cdef i64 point = <i64>((share - blocks.start[choice]) * blocks.zoom[choice])
+    lane[STATE] = min(<u64>point, (1 << GUESS_BITS) - 1)
+
+
+cdef inline double share_of(const Lane *lane) noexcept nogil:
+    """How far up its range a lane's point lies, or a little less."""
+    return (roughly(lane[LOW]) - 2.0**52) / (roughly(lane[RANGE]) - (2.0**52 - 1))
 
 
 cdef inline i32 point_below(const Lane *lane) noexcept nogil:
-    """An evenly spaced point that is not past the lane's, however floats may round.
-
-    It only says where the search starts, so no codeword depends on it.
-    """
-    cdef double share = (roughly(lane[LOW]) - 2.0**52) / (roughly(lane[RANGE]) - (2.0**52 - 1))
-    return <i32>(share * ((1 << GUESS_BITS) - 0.01))
+    """An evenly spaced point that is not past the lane's, however floats may round."""
+    return <i32>(share_of(lane) * ((1 << GUESS_BITS) - 0.01))
 
 
 cdef inline double roughly(u64 value) noexcept nogil:

@@ -76,6 +76,17 @@ def test_every_radix_against_the_plain_coder(radix):
             assert plain.to_digits(int(picked[row]), radix, lead) + back[row].tolist() == shortest
 
 
+@pytest.mark.parametrize("count", [1, 19, 40])
+def test_rare_symbols_spoil_the_guesses_but_not_the_words(count):
+    model, length = Single(5), 400
+    model.weights = [1, 1 << 29, 0, 3, 1 << 10]
+    coder = coder_of(Memoryless(model.weights, [0, 9, 0, 0, 0]), 9, 5)
+    words = np.random.default_rng(0).choice(np.array([0, 1, 3, 4], np.uint8), (40, 9))
+    points = np.array([plain.compress(model, word, 2, length) for word in words.tolist()], np.uint8)
+    found = [coder.words_at(points[at : at + count], 2) for at in range(0, 40, count)]
+    assert np.array_equal(np.vstack(found), words)
+
+
 class Wander(Model):
     """Its odds are even, lopsided or 0 by turns. Even odds put points right on the edges."""
 
