@@ -115,6 +115,7 @@ class Streams:
     def stretches(self) -> Iterator[Stretch | None]:
         """All that is no header, for reading past damage. None asks for more input."""
         for number in itertools.count():
+            position, fresh = self.raw.position, not isinstance(self.wire, TextWire)
             if not (start := (yield from self.begin())):
                 return
             layout = start.layout
@@ -129,6 +130,8 @@ class Streams:
                         map(mirrored, piece) if isinstance(layout, LowBitFirst) else piece
                     )
                     yield Stretch(number, start.headed, plain, data, unsure, start.repaired)
+            if fresh and self.raw.position == position:  # it passed for both a header and a tag
+                self.raw.take(1)
 
     def _until_header(self, headed: bool) -> Iterator[tuple[bytes, bytes] | None]:
         wire = self.wire
@@ -175,11 +178,12 @@ class Streams:
         """Pass over the copies. Joined late, there may be fewer."""
         raw, line = self.raw, header.line
         layout = self._headed(header.settings, header.text)
-        for _ in range(header.size // len(line)):
+        for left in range(COPIES, 0, -1):
             if not (yield from raw.fill(len(line))) and not self._damaged:
                 end = raw.position + len(raw)
                 raise TruncatedError(f"the input ends inside a header, at byte {end:,}")
-            if self._damaged and self._live and not copies.is_like(raw.peek(len(line)), line):
+            late = self._damaged and self._live and left < COPIES
+            if late and not copies.holds_like(raw.peek(left * len(line)), line):
                 break
             self.mended.bits += distance(raw.take(len(line)), line)
         if not layout.text:

@@ -447,6 +447,19 @@ def test_a_message_that_is_cut_short_does_not_hold_up_the_next():
     assert decoder.lost == [(0, 9000)]
 
 
+@pytest.mark.parametrize("format", ["packed", "text"])
+@pytest.mark.parametrize("at", [60, 200, 900])
+def test_resync_through_a_burst_in_the_header(format, at):
+    blob = burst(encoded(b"data", SHORT, repair=0.3, format=format), at, 300, None)
+    output, decoder = fed(blob, len(blob), resync=True)
+    assert (output, decoder.lost) == (b"data", [])
+
+
+def test_tags_that_open_as_a_header_does():
+    blob = encoded(b"data", SHORT, repair=1, format="text", raw=True)
+    assert fed(b"#constrained 1" + blob[14:], len(blob), SHORT, resync=True)[0] == b"data"
+
+
 @pytest.mark.parametrize("gone", [1, 8, 16])
 def test_a_slip_in_a_message_s_parity_costs_no_other(gone):
     _, parts = sent(messages := [noise(300, k) for k in range(3)], SHORT, repair=0.3, raw=True)

@@ -79,8 +79,10 @@ def wait_for(raw: Buffer) -> Waiting[Copies | None]:
     return read_copies(raw.peek(copies.size)) or copies
 
 
-def is_like(piece: Bytes, line: bytes) -> bool:
-    return len(piece) == len(line) and distance(piece, line) <= len(line)
+def holds_like(data: Bytes, line: bytes) -> bool:
+    """Whether any piece of the line's length is a copy of it, with one bit in 8 wrong at most."""
+    right = int.from_bytes(line)
+    return any((copy ^ right).bit_count() <= len(line) for copy in numbers(data, len(line)))
 
 
 def _reach(start: Bytes) -> int:

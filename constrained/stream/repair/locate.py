@@ -33,7 +33,7 @@ def usual_reach(layout: Layout) -> int:
     return 4 * layout.wire_size(layout.words_for(LONG + usual_size(layout)))
 
 
-class Locator:
+class TagLocator:
     """Looks through a window from `at` on, and never goes back."""
 
     def __init__(self, window: Window, at: int = 0) -> None:
@@ -117,7 +117,7 @@ class FirstTag:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._window = layout, Window(layout.plain)
-        self._locator = Locator(self._window)
+        self._locator = TagLocator(self._window)
         self.seen, self.over = 0, False  # the first is in bytes of the wire
 
     def look(self, wire: Bytes, closed: bool) -> Tag | None:

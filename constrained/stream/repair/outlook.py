@@ -13,7 +13,7 @@ from ...errors import ParameterError
 from ..chunk import encode_chunk
 from ..head import BEFORE_FIRST, Head
 from ..wire import Layout
-from .plan import Plan
+from .plan import ParcelPlan
 from .share import Share, share_of
 
 CHUNKS, MESSAGES, BURSTS = 1e-6, 1e-3, 1e-3  # the chance of a loss that counts as surviving
@@ -46,7 +46,7 @@ def outlook(
     return Outlook(low, _burst(layout, plan), plan.words / plan.sizes[0] - 1, head.length)
 
 
-def loss(layout: Layout, plan: Plan, rate: float) -> float:
+def loss(layout: Layout, plan: ParcelPlan, rate: float) -> float:
     """The chance that some part of a parcel fails. It may be read all the same."""
 
     def outvoted(words: int, copies: int) -> float:
@@ -61,7 +61,7 @@ def loss(layout: Layout, plan: Plan, rate: float) -> float:
     return 1 - kept
 
 
-def _burst(layout: Layout, plan: Plan) -> int:
+def _burst(layout: Layout, plan: ParcelPlan) -> int:
     """It falls evenly on the first level's blocks, and may run on from the chunk to the parity,
     where it spoils whole words."""
     level, tag = plan.levels[0], layout.wire_size(plan.tag)

@@ -18,7 +18,7 @@ from ...files.input import Bytes
 from ..chunk import Opened, decode_chunk, encode_chunk, memory_for
 from ..head import Head, head_span, read_head
 from ..wire import Layout
-from .plan import Level, Plan
+from .plan import Level, ParcelPlan
 from .tag import Tag
 
 _TABLES = 1 << 21  # bytes: of the fields, and of one parcel's codes
@@ -107,7 +107,7 @@ def _key(level: int) -> int:
     return (1 << 62) + (level << 32)
 
 
-def _parts(plain: Layout, plan: Plan, packed: memoryview) -> tuple[list[Bytes], int]:
+def _parts(plain: Layout, plan: ParcelPlan, packed: memoryview) -> tuple[list[Bytes], int]:
     """The chunk and each level, and how many bits were outvoted in all that has copies."""
     at, front = 0, plan.front
     parts: list[Bytes] = []

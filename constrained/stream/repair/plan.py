@@ -16,7 +16,7 @@ STRENGTHS = 512
 COPIES = range(3, 16, 2)
 _MOST_ERRORS, _WIDEST_FIELD = 255, 15
 _REMEMBERED = 64  # plans, for each layout
-_plans = weakref.WeakKeyDictionary[Layout, dict[tuple[int, int, bool], "Plan"]]()
+_plans = weakref.WeakKeyDictionary[Layout, dict[tuple[int, int, bool], "ParcelPlan"]]()
 
 
 class Level(NamedTuple):
@@ -31,7 +31,7 @@ class Level(NamedTuple):
         return self.blocks * _parity_size(self.m, self.t)
 
 
-class Plan(NamedTuple):
+class ParcelPlan(NamedTuple):
     """Sizes are in words."""
 
     tag: int
@@ -55,7 +55,7 @@ class Plan(NamedTuple):
         return self.repeated + self.copies * self.sizes[-1] + self.back * self.front
 
 
-def plan_for(layout: Layout, words: int, strength: int, back: bool) -> Plan:
+def plan_for(layout: Layout, words: int, strength: int, back: bool) -> ParcelPlan:
     """For a chunk of that many words."""
     known, key = _plans.setdefault(layout.plain, {}), (words, strength, back)
     if not (plan := known.get(key)):
@@ -65,7 +65,7 @@ def plan_for(layout: Layout, words: int, strength: int, back: bool) -> Plan:
     return plan
 
 
-def _planned(layout: Layout, words: int, strength: int, back: bool) -> Plan:
+def _planned(layout: Layout, words: int, strength: int, back: bool) -> ParcelPlan:
     rate, size_of = (strength + 1) ** 3, layout.plain.wire_size  # the rate is in 2^-32
     levels = [_level(size_of(words), rate, 0)]
     sizes = [words, layout.words_for(levels[0].size)]
@@ -80,7 +80,7 @@ def _planned(layout: Layout, words: int, strength: int, back: bool) -> Plan:
         above = layout.words_for(level.size)
         if last + above * copies(above) >= last * copies(last):
             tag = layout.words_for(TAG)
-            return Plan(tag, copies(tag), back, levels, sizes, copies(last))
+            return ParcelPlan(tag, copies(tag), back, levels, sizes, copies(last))
         levels.append(level)
         sizes.append(above)
 

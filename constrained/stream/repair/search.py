@@ -16,7 +16,7 @@ from ..search import Search, Sighting
 from ..streams import Stretch
 from ..window import Window
 from ..wire import Layout
-from .locate import Locator, usual_reach
+from .locate import TagLocator, usual_reach
 from .parcel import Mended, decode_parcel, parcel_memory
 from .plan import COPIES
 from .rescue import has_hole
@@ -34,7 +34,7 @@ class ParcelSearch:
         self.flawed = False
         self._layout, self._budget, self._live = layout, budget, live
         self._mended, self._window = mended or Mended(), Window(layout)
-        self._locator, self._reach = Locator(self._window), usual_reach(layout)
+        self._locator, self._reach = TagLocator(self._window), usual_reach(layout)
         self._closed = self._repaired = False
         self._hopeful = not live  # whether the wire is kept, for back tags that may come
         self._due = 0  # where the last chunk, or its parcel, that is done with ended
@@ -152,7 +152,7 @@ class ParcelSearch:
         """Wait for all of a parcel, or for a sign that it was cut short."""
         window, plan = self._window, tag.plan(self._layout)
         if not tag.back and (start < self._doubted or (self._live and tag.short)):
-            inside = Locator(window, start + plan.front * window.word)
+            inside = TagLocator(window, start + plan.front * window.word)
             parity = start + plan.repeated * window.word - inside.span  # its own copies follow
             while start < self._doubted or window.end < stop:
                 found = inside.next(self._closed, stop=parity)

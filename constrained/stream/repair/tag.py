@@ -13,7 +13,7 @@ from ...correction.majority import vote
 from ...files.input import Bytes
 from ..head import Head
 from ..wire import Layout
-from .plan import COPIES, TAG, Plan, plan_for
+from .plan import COPIES, TAG, ParcelPlan, plan_for
 
 LONGEST = (1 << 26) - 1  # bytes of data
 _VERSION = 3
@@ -38,7 +38,7 @@ class Tag(NamedTuple):
         """Of the chunk."""
         return Head(length=self.length, short=self.short).words(layout)
 
-    def plan(self, layout: Layout) -> Plan:
+    def plan(self, layout: Layout) -> ParcelPlan:
         back = not self.short or self.length >= _LARGE
         return plan_for(layout, self.words(layout), self.strength, back)
 
