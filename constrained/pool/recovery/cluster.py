@@ -115,14 +115,14 @@ def clustered(
     turns = np.concatenate([np.arange(len(heads)), len(heads) + order])
     data, edges = joined([*heads, *reads], turns)
     found = _assigned((data, edges), len(known), len(turns), *seeds, n, threads)[len(heads) :]
-    grouped = np.argsort(found >> 1, kind="stable")
+    joining = np.flatnonzero(found < 2 * len(known))  # by length, so a stride samples them evenly
+    words, sides = np.divmod(found[joining], 2)
+    absorbed = list(zip(words.tolist(), sides.tolist(), picked(reads, order[joining]), strict=True))
+    grouped = np.argsort(found >> 1, kind="stable")[len(joining) :]
     order, owners = order[grouped], found[grouped] >> 1
-    members = picked(reads, order)
-    strands = (found[grouped] & 1).astype(np.uint8).tobytes()
-    first = owners.searchsorted(len(known))
-    absorbed = list(zip(owners[:first].tolist(), strands, members, strict=False))
-    starts = first + np.flatnonzero(np.diff(owners[first:], prepend=-1))
-    counts = np.minimum(np.diff(starts, append=len(reads)), DEPTH)
+    members, strands = picked(reads, order), (found[grouped] & 1).astype(np.uint8).tobytes()
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    counts = np.minimum(np.diff(starts, append=len(members)), DEPTH)
     votes, centres = np.add.reduceat(copies[order], starts), owners[starts]
     rows = np.stack([starts, starts + counts, edges[centres], edges[centres + 1], votes])
     before, clusters = {frozenset(cluster.reads): cluster for cluster in old}, []
