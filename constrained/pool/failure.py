@@ -81,9 +81,10 @@ def _unusable(sources: Sources, stages: Stages, n: int, seen: Traits | None) -> 
     usual, long = np.quantile(seen.lengths, [0.5, 0.9], method="lower").tolist()
     shrunk = 0.85 * n if seen.breaks > 0.3 else n - 8  # by deletions
     mates = stages.intake.mates
-    if long >= (n - 3 * seen.primed if long == usual else shrunk) or (mates.met and mates.overlap):
+    least = n - 3 * seen.primed if long == usual else shrunk
+    if long >= least or (mates.met and mates.merger.overlap):
         return ""
-    if mates.met and mates.copies > mates.pairs:
+    if mates.met and mates.copies > mates.merger.pairs:
         return (
             f"They are too short for n={n} without their mates, and each comes twice under its "
             "name, so the second file is a copy of the first. Give both files of the paired run."

@@ -5,7 +5,7 @@ import itertools
 
 import pytest
 
-from constrained.pool.recovery.pair import stem
+from constrained.pool.recovery.mates import stem
 
 from ..helpers import DNA, codec, noise, other_strand
 from .channel import PRIMERS, noisy, oligos, paired, recovered
@@ -92,6 +92,14 @@ def test_mates_in_one_record(overlap, turn, spacer, primers):
         parts = zip(first, (spacer, "!" * len(spacer)), turn(second), strict=True)
         records.append(fastq(number, *map("".join, parts)))
     assert recovered(records)[0] == DATA
+
+
+def test_whole_reads_after_pasted_ones_stay_whole(monkeypatch):
+    monkeypatch.setattr("constrained.pool.sources.BATCH", 200)
+    pasted = [first[0] + second[0] for first, second in overlapping(8, None)]
+    strands = oligos(DATA, repair=0.2)
+    some = [read for read in pasted if any(read[9:29] in s + other_strand(s) for s in strands[:25])]
+    assert recovered(some + noisy(strands[25:], 12, 0.02, 0.02))[0] == DATA
 
 
 def test_an_index_read_between_the_mates():

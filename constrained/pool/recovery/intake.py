@@ -14,7 +14,8 @@ from ._loops import all_coded, stock, unused
 from .cluster import Cluster
 from .cut import Cut, Joints, by_copies, roomy
 from .locate import Locator
-from .pair import Mates, Pair
+from .mates import Mates
+from .pair import Merger, Pair
 from .reads import Read, coded, joined
 
 LONGEST = 10_000  # bases beside the word, in a read that may join a cluster
@@ -26,7 +27,7 @@ class Intake:
     that holds several oligos counts for each, and `extra` is how many that adds."""
 
     def __init__(self, locator: Locator, n: int) -> None:
-        self._locator, self._n, self.mates = locator, n, Mates(n, self._oligos_in)
+        self._locator, self._n, self.mates = locator, n, Mates(n, Merger(n, self._oligos_in))
         self._longest, self._joints = n + min(LONGEST, n + 200), Joints(n, locator.flanks)
         self.backlog: dict[str | bytes, Read] = {}
         self.uncut: list[Read] = []  # stretches that have room for several oligos
@@ -41,6 +42,8 @@ class Intake:
         return noisy / max(noisy + self.exact, 1)
 
     def _oligos_in(self, reads: list[bytes]) -> int:
+        if 2 * self.exact > self.kept and not self.paired:
+            return 0  # the reads are good as they are, so no trial is worth its time
         return sum(pool.oligos for pool in real(self._locator.aside(reads)))
 
     def covers(self, read: Read) -> bool:
@@ -75,7 +78,7 @@ class Intake:
             self._cut(long_reads)
 
     def _add_open(self, records: Sequence[Record]) -> None:
-        records, pasted = self.mates.unpasted(records)
+        records, pasted = self.mates.merger.unpasted(records)
         stock(self.backlog, records, 0.6 * self._n)
         self._add_pairs(pasted, [1] * len(pasted), records=1)
         pairs, repeats = self.mates.paired(records), self.mates.repeats()
@@ -85,7 +88,7 @@ class Intake:
         """Each pair came as that many `records`."""
         merged, replaced = [], []
         for pair, count, (read, instead) in zip(
-            pairs, copies, self.mates.merged(pairs), strict=True
+            pairs, copies, self.mates.merger.merged(pairs), strict=True
         ):
             if read:
                 merged.append(read)

@@ -19,8 +19,6 @@ from ...sequences.reader import Record
 from ._loops import folds, merge, overlaps, seeds
 from .reads import coded, joined, turned
 
-DEPTH = 16  # mates that may wait for each oligo and strand
-MOST_WAITING = 1 << 22
 EVIDENT = 12  # log odds from which an overlap is believed
 USUAL = 10  # those that the usual span starts with
 BATCH = 1 << 11
@@ -28,98 +26,37 @@ SAMPLE = 48  # pairs or reads that show how the mates of a batch lie
 TRIAL, TRIALS = 256, 3  # pairs that are tried each way, and how often
 LONGEST = 1500  # bases of two mates in one record
 TURNS = (False, False), (False, True), (True, False), (True, True)  # that make mates face
-_MARK = r"(?:(?:read|mate|r)?[1-4]|[fr]|fw|fwd|for|forward|rv|rev|reverse|left|right)"
-_UMI = r"(?:[:_+#-](?:umi[:_]?)?[acgtn]{3,}(?:[_+-][acgtn]+)*)?"
-_MATE = re.compile(  # all but the mark of the mate, and a UMI that follows it
-    rf"([sed]rr\d+\.\d+)(?:[./]{_MARK})?{_UMI}"  # an archive's run and spot
-    rf"|(.*)/{_MARK}{_UMI}([^\w/][^/]*|_[^/]*)?"
-    rf"|(.*?\d.*)(?:[._|-]|:(?=r)){_MARK}{_UMI}(\W.*|_.*)?"
-    rf"|(.*)[._:-](?:r[1-4]|(?<=_)[12]){_UMI}",
-    re.IGNORECASE,
-)
 _SPACER = re.compile("N{4,}", re.IGNORECASE)
 Mate = tuple[str, str]  # a sequence and its quality
 Pair = tuple[Mate, Mate]
 
 
-def stem(name: str) -> str:
-    """What the names of two mates share."""
-    match = _MATE.fullmatch(name) if len(name) < 300 else None
-    return "".join(match.groups("")) if match else name
-
-
-class Mates:
-    """Reads wait here under their names. A whole file may come before any of its mates, so only
-    a few reads wait for each oligo. The rest still count, as repeats of a pair that is like them.
-    `oligos_in` counts those that some reads hold exactly.
-    """
+class Merger:
+    """How the mates of a run lie. `oligos_in` counts those that some reads hold exactly."""
 
     def __init__(self, n: int, oligos_in: Callable[[list[bytes]], int]) -> None:
         self._n, self._oligos_in = n, oligos_in
         self._turns: int | None = None  # which of the TURNS a trial has proved
-        self._halving = False  # whether one has proved that each record is two mates
+        self._halved: set[int] = set()  # the shapes of record that one has proved to be two mates
         self._trials = collections.Counter[str]()
-        self._waiting: dict[str, Mate] = {}
-        self._alike = collections.Counter[str]()
-        self._twins: dict[str, Pair] = {}
-        self._repeats = collections.Counter[Pair]()
         self._scores = np.zeros(0)  # for each span: the sum over all pairs
         self.pairs = self._evident = 0  # those seen, and those that overlap at the usual span
-        self.copies = 0  # pairs that are one read twice
 
     @property
     def overlap(self) -> bool:
         """Whether most pairs do. Reads that only share a name do not."""
         return 2 * self._evident > self.pairs
 
-    @property
-    def awaited(self) -> bool:
-        """Whether more mates may be to come than have come."""
-        return len(self._waiting) > self.pairs
-
-    @property
-    def met(self) -> bool:
-        """Whether a fair share of the reads have had another of their name."""
-        return 4 * (self.pairs + self.copies) > len(self._waiting)
-
-    def paired(self, records: Sequence[Record]) -> list[Pair]:
-        """Each read with the earlier one of its name. If there is none, it waits."""
-        pairs, longest = [], self._n + 40
-        for _, title, sequence, quality, _ in records:
-            if title and 30 <= len(sequence) < longest and (words := title[1:].split(None, 1)):
-                first = self._mate(stem(words[0]), sequence, quality)
-                if first and first[0] == sequence:
-                    self.copies += 1
-                elif first:
-                    pairs.append((first, (sequence, quality)))
-        return pairs
-
-    def _mate(self, name: str, sequence: str, quality: str) -> Mate | None:
-        key = _key(sequence)
-        if first := self._waiting.pop(name, None):
-            if self._alike[_key(first[0])] >= DEPTH and first[0] != sequence:
-                for each in key, _key(first[0]):
-                    self._twins.setdefault(each, (first, (sequence, quality)))
-            self._forget(first)
-        elif (alike := self._alike.get(key, 0)) < DEPTH and len(self._waiting) < MOST_WAITING:
-            self._waiting[name], self._alike[key] = (sequence, quality), alike + 1
-        elif key in self._twins:
-            self._repeats[self._twins[key]] += 1
-        return first
-
     def unpasted(self, records: Sequence[Record]) -> tuple[Sequence[Record], list[Pair]]:
         """The records that are one read, and the pairs that the others are. A noisy read may
         overlap itself by chance, but the pairs of a run agree on their span."""
-        if self._halving:
-            return [], [*map(_halves, records)]
         sample = records[:: len(records) // SAMPLE + 1]
         found = self._folds(sample)
         spans = found[found[:, 0] >= EVIDENT + 4, 3]
         span = int(np.median(spans)) if len(spans) else 0
         agreed = (abs(spans - span) <= 2).sum() >= max(2, len(sample) / 5)
         if not (span >= self._n and agreed and _varied(sample, found)):
-            self._halving = self._are_halves(records[:: len(records) // TRIAL + 1])
-            return self.unpasted(records) if self._halving else (records, [])
+            return self._halving(records)
         whole, pairs = [], []
         for record, (odds, stop, start, own) in zip(
             records, self._folds(records).tolist(), strict=True
@@ -134,19 +71,19 @@ class Mates:
             pairs.append(((sequence[:stop], quality[:stop]), (sequence[start:], quality[start:])))
         return whole, pairs
 
-    def _are_halves(self, sample: Sequence[Record]) -> bool:
+    def _halving(self, records: Sequence[Record]) -> tuple[Sequence[Record], list[Pair]]:
         """Mates that barely overlap can be parted only at a spacer, or if they have one length."""
-        sizes = collections.Counter(
-            len(record[2]) for record in sample if len(record[2]) >= self._n
-        )
-        spaced = sum(bool(_SPACER.search(record[2])) for record in sample)
-        if (
-            2 * max(spaced, *sizes.values(), 4) <= max(len(sample), 8)
-            or min(sizes, default=LONGEST) >= LONGEST
-        ):
-            return False
-        mates = [coded(*mate) for record in sample for mate in _halves(record)]
-        return self._proved(mates, "pasted", [coded(record[2]) for record in sample])
+        sample = records[:: len(records) // TRIAL + 1]
+        for shape, count in collections.Counter(map(_shape, sample)).most_common(1):
+            usual = 2 * count > max(len(sample), 8) and (not shape or self._n <= shape <= LONGEST)
+            if usual and shape not in self._halved:
+                mates = [coded(*mate) for record in sample for mate in _halves(record)]
+                if self._proved(mates, "pasted", [coded(record[2]) for record in sample]):
+                    self._halved.add(shape)
+        if not self._halved:
+            return records, []
+        whole = [record for record in records if _shape(record) not in self._halved]
+        return whole, [_halves(record) for record in records if _shape(record) in self._halved]
 
     def _proved(self, mates: list[bytes], kind: str, whole: list[bytes]) -> bool:
         """Merge some pairs in each way, and keep the one that gives most oligos, if that is more
@@ -169,21 +106,6 @@ class Mates:
     def _folds(self, records: Sequence[Record]) -> Numbers:
         least, most = self._n + EVIDENT, min(LONGEST, 2 * self._n + 120)
         return folds(*joined([coded(r[2]) if least < len(r[2]) <= most else b"" for r in records]))
-
-    def repeats(self) -> dict[Pair, int]:
-        """The pairs that stand for reads which were turned away since the last call."""
-        repeats, self._repeats = self._repeats, collections.Counter()
-        return repeats
-
-    def prune(self, most: int) -> None:
-        """The earliest mates stay, since theirs are the next to come."""
-        while len(self._waiting) > most:
-            self._forget(self._waiting.popitem()[1])
-
-    def _forget(self, mate: Mate) -> None:
-        self._alike[key := _key(mate[0])] -= 1
-        if not self._alike[key]:
-            del self._alike[key]
 
     def merged(self, pairs: list[Pair]) -> Iterator[tuple[bytes | None, bool]]:
         """Each pair as one read, if it makes one, and whether that can take the mates' place."""
@@ -259,15 +181,14 @@ def _varied(records: Sequence[Record], folded: Numbers) -> bool:
     return bool(2 * counts[counts > max(3, len(shared) / 4)].sum() < counts.sum())
 
 
+def _shape(record: Record) -> int:
+    """Its length, or 0 if it has a spacer."""
+    return 0 if _SPACER.search(record[2]) else len(record[2])
+
+
 def _halves(record: Record) -> Pair:
     _, _, sequence, quality, _ = record
     half = len(sequence) // 2
     spacer = _SPACER.search(sequence, half // 2, half + half // 2)
     stop, start = spacer.span() if spacer else (half, half)
     return (sequence[:stop], quality[:stop]), (sequence[start:], quality[start:])
-
-
-def _key(sequence: str) -> str:
-    """Bases from beyond any primer, which the reads of one oligo and strand share."""
-    middle = len(sequence) // 2
-    return sequence[middle : middle + 12]
