@@ -5,6 +5,7 @@ import functools
 import io
 import itertools
 import math
+import tracemalloc
 from fractions import Fraction
 
 import numpy as np
@@ -227,6 +228,26 @@ def test_a_sweep_through_the_threshold():
                 failures[-1] += 1
         assert abs(failures[-1] - 40 * loss(layout, plan, rate)) <= 9, rate
     assert failures[0] == 0 and failures[-1] == 40 and any(5 < count < 35 for count in failures)
+
+
+def test_long_words_outlast_a_sector_too():
+    data, blob = large(code := codec("binary(alpha=0.84)", 4096), 0.05)
+    assert outlook(code, 0.05).burst >= 4096 and len(blob) <= 1.05 * len(encoded(data, code)) + 4096
+    for at in 0, 20_000, 3_000_000:
+        assert decoded(burst(blob, at, 4096), code) == data
+
+
+def test_memory_does_not_grow():
+    encoder, peaks = Encoder(SHORT, repair=0.1, chunk_size=20_000), []
+    decoders = Decoder(), Decoder(resync=True)
+    tracemalloc.start()
+    for seed in range(30):
+        wire = flipped(encoder.feed(noise(50_000)), 1e-3, seed)
+        for decoder in decoders:
+            decoder.feed(wire)
+        peaks.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert max(peaks[20:]) - max(peaks[3:10]) < 100_000 and decoders[1].corrected
 
 
 def test_the_predicted_burst():

@@ -30,7 +30,7 @@ class Located(NamedTuple):
 
 def usual_reach(layout: Layout) -> int:
     """How far a back tag is looked for, in bytes, when nothing tells the size of the parcels."""
-    return 4 * layout.wire_size(layout.words_for(LONG + usual_size(layout)))
+    return 5 * layout.wire_size(layout.words_for(LONG + usual_size(layout)))
 
 
 class TagLocator:

@@ -34,7 +34,8 @@ class Share:
 
     def __init__(self, layout: Layout, share: Fraction, chunk_size: int | None) -> None:
         self._layout, self._share = layout, share
-        self.size = data_size(layout, usual_size(layout) if chunk_size is None else chunk_size)
+        usual = data_size(layout, usual_size(layout))
+        self.size = usual if chunk_size is None else data_size(layout, chunk_size)
         if not self._is_within_limits():
             raise LimitError(
                 f"chunk_size is {self.size:,}. With repair the last chunk may be twice that, and "
@@ -47,8 +48,11 @@ class Share:
                     f"repair={float(share)} is too small to pay for any parity with "
                     f"{layout.codec!r}. Raise it: 0.01 is enough for most codes."
                 )
-        full = Tag(self.size, last=False, short=False, strength=0)
-        self._full = self._strongest(full, STRENGTHS - 1, spare=0).strength
+        plan = self._full_tag().plan(layout)
+        repeated = 2 * plan.front + plan.copies * plan.sizes[-1]
+        if chunk_size is None and self.size == usual and 12 * repeated > share * plan.sizes[0]:
+            self.size = data_size(layout, 2 * self.size)  # long words, whose copies cost much
+        self._full = self._full_tag().strength
 
     def tag(self, head: Head, more: bool) -> Tag:
         """A small chunk costs more for the same strength, so it gets less, down to a floor."""
@@ -58,6 +62,10 @@ class Share:
         return self._strongest(
             Tag(head.length, head.last, head.short, floor, more), self._full, spare
         )
+
+    def _full_tag(self) -> Tag:
+        weakest = Tag(self.size, last=False, short=False, strength=0)
+        return self._strongest(weakest, STRENGTHS - 1, spare=0)
 
     def _strongest(self, tag: Tag, most: int, spare: int) -> Tag:
         """Raise its strength, by halving, for as long as it fits or costs nothing more."""
