@@ -118,3 +118,10 @@ def test_primers_choose_among_files_that_share_their_reads():
     reads = chains(strands, 10, 6)
     assert recovered(reads, primers=PRIMERS)[0] == DATA
     assert recovered(reads, primers=OTHER_PRIMERS)[0] == other
+
+
+def test_bare_pieces_need_no_guessing():
+    """What lies beside their words says nothing, so no draft may be cut to length by it."""
+    data = noise(10_000)
+    output, report = recovered(chains(oligos(data), 8, 100))
+    assert output == data and not report.guessed

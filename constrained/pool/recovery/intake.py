@@ -33,6 +33,7 @@ class Intake:
         self.uncut: list[Read] = []  # stretches that have room for several oligos
         self.long: list[Read] = []  # the reads that were cut, in case that split an exact oligo
         self.first: list[bytes] = []
+        self.bare = False  # whether most reads are pieces with no primer to show where the word is
         self.exact = self.kept = self.paired = self.extra = self._noisy_pairs = 0
 
     @property
@@ -156,5 +157,7 @@ class Intake:
         whole = {read.bases for read in reads if not read.merged}
         for key in [k for k, r in self.backlog.items() if r.bases in whole] if whole else ():
             self.long.append(self.backlog.pop(key))
+        if cuts:
+            self.bare = sum(len(pieces) for pieces, _ in cuts) > len(self.backlog)
         self._add_cuts(reads, cuts)
         return tiles

@@ -201,7 +201,7 @@ class Stages:
         while done < len(due):
             some, model = due[done : done + min(max(JOB, done), 16 * JOB)], self.errors.model()
             done += len(some)
-            if tiles:  # a word may lie anywhere in one
+            if tiles or self.intake.bare:  # a word may lie anywhere in one
                 model = model._replace(flanks=None)
             if model.flanks is None:  # then there is nothing to do for a lone read but search it
                 some = [cluster for cluster in some if len(cluster.reads) > 1]
