@@ -60,22 +60,29 @@ def surviving(
     It starts in state 1, dies in state 0, and has a successor for each value of the next 8 bits.
     """
     require(table.shape[0] > 1 and table.shape[1] == 256 and 0 < stride <= 8)
-    cdef Py_ssize_t count = positions.shape[0], size = wire.shape[0], step, i, kept
+    cdef Py_ssize_t count = positions.shape[0], size = wire.shape[0], step = 0, i, kept
     result = np.array(positions)
     cdef i64[::1] alive = result
     cdef unsigned short[::1] states = np.ones(count, np.uint16)
     cdef const unsigned short *successors = &table[0, 0]
     cdef const u8 *start = &wire[0]
     cdef size_t state, most = table.shape[0] - 1
-    cdef i64 position, at
+    cdef u64 bits
+    cdef int some = 1
     with nogil:
-        for step in range(steps):
+        while step < steps and count:
+            some = min(2 * some, 6, steps - step)  # of which one read holds the bits
+            for i in range(count):
+                bits = bits_at(start, size, (alive[i] - origin) * scale + step * stride)
+                state = states[i]
+                for _ in range(some):
+                    state = successors[min(state, most) << 8 | bits >> 56]
+                    bits <<= stride
+                states[i] = <unsigned short>state
             kept = 0
             for i in range(count):  # with no branch, since none could be foreseen
-                position, state = alive[i], min(<size_t>states[i], most)
-                at = (position - origin) * scale + step * stride
-                state = successors[state << 8 | bits_at(start, size, at) >> 56]
-                alive[kept], states[kept] = position, <unsigned short>state
+                state = states[i]
+                alive[kept], states[kept] = alive[i], <unsigned short>state
                 kept += state != 0
-            count = kept
+            step, count = step + some, kept
     return result[:count]
