@@ -10,22 +10,19 @@ from ..codec.codec import Codec, core_of, require_codec
 from ..codec.stored import codec_for
 from ..correction.majority import distance
 from ..errors import DamagedError, LimitError, TruncatedError
-from ..files.input import PIECE, Bytes
-from ..files.text import MARK, OPENING, has_controls
+from ..files.input import PIECE
+from ..files.text import MARK, OPENING
 from .bitorder import LowBitFirst, is_little, layout_for, mirrored
 from .buffer import Buffer, Waiting
-from .head import LONG, SHORT, head_span
 from .header import COPIES, MAGIC, read_header
 from .repair import copies
 from .repair.lines import Grid, LineWire, grid_of, raw_grid
 from .repair.parcel import Mended
-from .repair.rescue import Rescue, has_hole
-from .repair.tag import tag_span
-from .text import TextWire, is_text_format, opens_chunk
+from .repair.rescue import Rescue, Wreck, has_hole
+from .text import TextWire, is_text_format
 from .wire import Layout, is_text
 
 _NOT_IN_HEADER = re.compile(b"[^ -~]")
-_PLAIN = re.compile(rb'(?!3 )[0-9]+ \{"')  # what follows the mark in a header without repair
 
 
 class Expected(NamedTuple):
@@ -164,15 +161,12 @@ class Streams:
             pass
         if copies.opens_copies(raw.peek(64)) and (header := (yield from copies.wait_for(raw))):
             return (yield from self._after(header))
-        if (
-            self.given
-            and self._text is not False
-            and (grid := (yield from raw_grid(raw, self.given)))
-        ):
+        codec = None if self._text is False else self.given
+        if codec and (grid := (yield from raw_grid(raw, codec))):
             return self._repaired(grid.layout, False, grid)
         if self._damaged and (self._live or raw.position):
             return None
-        return (yield from self._rescued()) if (yield from self._is_wrecked()) else None
+        return (yield from self._rescued())
 
     def _after(self, header: copies.Copies) -> Waiting[Start]:
         """Pass over the copies. Joined late, there may be fewer."""
@@ -201,49 +195,21 @@ class Streams:
             self.wire.expect(layout.codec, repaired=True)
         return Start(layout, headed, repaired=True)
 
-    def _is_wrecked(self) -> Waiting[bool]:
-        """Whether the input does not open as a stream does."""
-        raw = self.raw
-        if copies.opens_copies(start := bytes(raw.peek(64))):
-            return True
-        if MAGIC.startswith(start[: len(MAGIC)]):
-            return len(start) > len(MAGIC) + 4 and not _PLAIN.match(start, len(MAGIC))
-        if (yield from self._is_text()):
-            return has_hole(start := bytes(raw.peek(OPENING))) or has_controls(start)
-        if not self.given:
-            return True
-        layout = layout_for(self.given, False, self._little)
-        for span in head_span(layout, SHORT), head_span(layout, LONG), 3 * tag_span(layout):
-            yield from raw.fill(span)
-            if opens_chunk(layout, bytes(raw.peek(span))):
-                return False
-        return True
-
     def _rescued(self) -> Waiting[Start | None]:
         """Look for later copies of the header, and then for the far end of the first chunk."""
-        raw, size = self.raw, copies.USUAL
-        if header := copies.read_copies((yield from self._hoped_for(size))):
-            return (yield from self._after(header))
-        if not (codec := self.given or (self._latest and self._latest.codec)):
+        wreck = Wreck(self.raw, self.budget, lambda: self.idle)
+        packed = layout_for(self.given, False, self._little) if self.given else None
+        if not (yield from wreck.is_one(self._is_text(), packed)):
             return None
-        rescue = Rescue(codec, self._text, self._little if self.given else None)
-        while size < 2 * rescue.reach and self.budget.allows(4 * size):
-            start = yield from self._hoped_for(size)
-            if guess := rescue.look(start, closed=len(start) < size):
-                raw.take(guess.header)
-                self.flawed = True
-                return self._repaired(guess.layout, bool(guess.header), guess.grid)
-            if len(start) < size:
-                break
-            size += size // 4
-        return None
-
-    def _hoped_for(self, size: int) -> Waiting[Bytes]:
-        """A hole is a good reason to wait. Other junk is more likely to be no stream at all."""
-        raw = self.raw
-        while len(raw) < size and not raw.closed and (not self.idle or has_hole(raw.peek(OPENING))):
-            yield
-        return raw.peek(size)
+        if header := (yield from wreck.header()):
+            return (yield from self._after(header))
+        codec = self.given or (self._latest and self._latest.codec)
+        little = self._little if self.given else None
+        if not (codec and (guess := (yield from wreck.start(Rescue(codec, self._text, little))))):
+            return None
+        self.raw.take(guess.header)
+        self.flawed = True
+        return self._repaired(guess.layout, bool(guess.header), guess.grid)
 
     def _is_text(self) -> Waiting[bool]:
         raw, text = self.raw, self._text
