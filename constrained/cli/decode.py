@@ -141,7 +141,7 @@ def _streams(
     source.look()
     lost: Lost = []
     decoding = Decoding(expected, Workers(options.threads, None), lost if options.resync else None)
-    status, found = 0, False
+    status = found = 0
     name = _called(name)
     try:
         for piece in itertools.chain(decoded(source, decoding), [b""]):
@@ -149,13 +149,17 @@ def _streams(
                 status = 1
                 _report(lost)
                 lost.clear()
-            found |= bool(piece)
+            found += len(piece)
             write_all(output, piece)
             flush(output)
     except (DamagedError, TruncatedError) as error:
-        raise type(error)(f"{name}: {error}") from error
+        way = "\nTo keep what is intact, use --salvage." if found else ""
+        raise type(error)(f"{name}: {error}{way}") from error
     except KeyboardInterrupt:  # the usual end of a link that is being followed
         _report_mended(name, decoding.mended, options.quiet, whole=not status)
+        if (options.resync or source.is_device) and not decoding.edges.latest.last:
+            advice = "" if found else ". If any was sent, check its codec (-c and -n)."
+            say(f"{name}: stopped after {found:,} bytes of data, before a stream's end{advice}")
         raise
     _report_mended(name, decoding.mended, options.quiet, whole=not status)
     if status and not found:

@@ -55,6 +55,7 @@ def run(options: argparse.Namespace) -> int:
         )
     if not pool:
         pools.refuse_order(options)
+        _warn_of_slips(options, extension)
     codec = codec_of(options, dna=pool)
     name = options.output or options.input
     if not options.output and name != "-":
@@ -69,6 +70,16 @@ def run(options: argparse.Namespace) -> int:
     if not options.quiet:
         say(summary)
     return 0
+
+
+def _warn_of_slips(options: argparse.Namespace, extension: str) -> None:
+    if extension in (".txt", ".fastq", ".fq") and not (options.format or options.quiet):
+        say(
+            f"constrained: warning: {options.output} will be a packed, binary stream. "
+            "For letters add --format text, and for oligos --format fasta."
+        )
+    if (share := pools.amount(options).get("repair", 0)) and share >= 2:
+        say(f"constrained: warning: --repair {share} is {100 * share}%. Did you mean {share}%?")
 
 
 def _stream(

@@ -142,12 +142,12 @@ class Edges:
 
     def __init__(self) -> None:
         self.continues = self.ends = False
-        self._before = BEFORE_FIRST
+        self.latest = BEFORE_FIRST
         self._full: int | None = None
 
     def add(self, opened: Opened, layout: Layout | None) -> None:
         head, more = opened.head, opened.more
-        self.continues, self._before = head.follows(self._before), head
+        self.continues, self.latest = head.follows(self.latest), head
         if not head.short or not head.offset:
             self._full = None if head.short else head.length
         if more is None:

@@ -11,7 +11,7 @@ import pytest
 import constrained
 
 from ..helpers import COMMAND, codec, noise
-from .line import Device, shell, termios
+from .line import Device, read_exactly, shell, termios
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's terminals")
 CODE, DATA = codec("binary(alpha=1)", 64), noise(3000)
@@ -125,3 +125,31 @@ def test_the_users_own_terminal(device):
         messages = process.stderr.read()
     assert messages.count(b"binary is not written") == 2 and b"no input" in messages
     assert device.mode() == device.default
+
+
+@pytest.mark.parametrize("flags", ["", "--resync"])
+def test_an_interrupted_receiver_says_that_the_end_had_not_come(device, flags):
+    blob = constrained.encode(DATA, CODE, chunk_size=500)
+    with shell(
+        f"exec constrained decode {flags} {device.path} -o -",
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        device.await_raw()
+        device.send(blob[:-1])
+        assert read_exactly(process.stdout.fileno(), 100) == DATA[:100]
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130 and b"before a stream's end" in process.stderr.read()
+
+
+@pytest.mark.parametrize(
+    "flags, told", [(["--repair", 5], "is 500%"), (["-o", "b.txt"], "a packed, binary stream")]
+)
+def test_a_likely_slip_in_the_options(device, cli, flags, told):
+    status, _, message = cli("encode", "a", *FLAGS, *flags)
+    assert status == 0 and told in message
+
+
+def test_damage_after_some_data_points_to_salvage(device, cli):
+    pathlib.Path("b.cst").write_bytes(constrained.encode(DATA, CODE, chunk_size=500)[:-99])
+    status, _, message = cli("decode", "b.cst")
+    assert status == 1 and "use --salvage" in message
