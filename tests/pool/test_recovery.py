@@ -12,8 +12,12 @@ import pytest
 
 from constrained import DamagedError, TruncatedError, pool
 from constrained.pool import reader
+from constrained.pool.inner import inner_of
 from constrained.pool.recovery import _loops
-from constrained.pool.recovery.reads import coded, joined
+from constrained.pool.recovery.cluster import Cluster
+from constrained.pool.recovery.consensus import LIKELY, batches, refined
+from constrained.pool.recovery.errors import Errors
+from constrained.pool.recovery.reads import Read, coded, joined
 
 from ..helpers import DNA, codec, noise, other_strand
 from .channel import (
@@ -64,6 +68,23 @@ def test_twenty_percent_errors_and_the_rates_that_are_reported():
     assert report.reads == report.dropped + report.duplicates + report.oligos == len(reads)
     rates = report.substitutions, report.deletions, report.insertions
     assert rates == pytest.approx((0.106, 0.09, 0.004), abs=0.012)
+
+
+def test_very_noisy_reads_give_more_words_if_they_are_taken_as_trimmed():
+    dice, errors, clusters = random.Random(0), Errors(), []
+    words = [junk(dice, 150) for _ in range(24)]
+    for word in words:
+        reads = [Read(coded(garbled(word, dice, 0.15, 0.13, 0.006)), 1) for _ in range(20)]
+        clusters.append(Cluster(reads, bytes(20), reads[0].bases, 20))
+    errors.estimate([(coded(words[0]), read.bases, 0) for read in clusters[0].reads])
+
+    def right():
+        drafts = refined(next(batches(clusters, 24)), inner_of(CODE), errors.model(), LIKELY).drafts
+        return sum(draft == coded(word) for draft, word in zip(drafts, words, strict=True))
+
+    before = right()
+    errors.assume_trimmed()
+    assert right() > before + 2
 
 
 @pytest.mark.parametrize("primers", [None, PRIMERS])

@@ -31,11 +31,16 @@ class Errors:
         self.noisy: list[Sample] = []
         self.exact: list[Sample] = []  # these tell of flanks alone
         self._rough: list[Sample] = []
+        self._trimmed = False
         self._learned: tuple[int, Channel, NDArray[np.float64]] | None = None
 
     def estimate(self, samples: list[Sample]) -> None:
         """Until an oligo is known, reads beside parts of their drafts give the rates."""
         self._rough, self._learned = samples, None
+
+    def assume_trimmed(self) -> None:
+        """Until samples show what lies around a word, take it that nothing does."""
+        self._trimmed, self._learned = True, None
 
     def wants(self, exact: bool) -> int:
         """How many more samples of that kind."""
@@ -68,9 +73,11 @@ class Errors:
         seen = errors / max(chances[DELETED].sum(), 1)
         if not self.noisy:
             counts, chances = _tally(self._rough, around.copy())
+        if assumed := self._trimmed and size < 8:
+            around[:, :, 0, 4] += 100
         around += [2, 2, 2, 2, 0.5]
         odds = around / around.sum(axis=3, keepdims=True) * [4, 4, 4, 4, 1]
-        flanks = odds.astype(np.float32).ravel() if size >= 8 else None
+        flanks = odds.astype(np.float32).ravel() if size >= 8 or assumed else None
         self._learned = size, Channel(_rates(counts, chances), flanks), seen
         return self._learned
 

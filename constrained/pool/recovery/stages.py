@@ -21,7 +21,7 @@ from .intake import Intake
 from .locate import PRIMED, Locator
 from .reads import Read, joined, turned, words_of
 
-PASSES = 8  # of clustering
+PASSES, PATIENCE = 8, 4  # of clustering: in all, and before reads with no pool may be assumed bare
 RESTARTS, TILINGS = 4, 2
 MATES = 3  # that may wait, for each read that is kept
 STRAY = 1000  # one read in so many may hold the primers and be of no file
@@ -72,6 +72,8 @@ class Stages:
             yield from self._settle(LIKELY, tiles=True)
         self.tiles, self.clusters = self.clusters, []
         for turn in range(PASSES):
+            if turn == PATIENCE and not self._tube.colours:
+                self._assume_trimmed()
             self._cluster(sensitive=turn > 0)
             for effort in EFFORTS:
                 yield from self._settle(effort)
@@ -229,6 +231,15 @@ class Stages:
                 if read.bases.count(0) < size // 4
             ]
         )
+
+    def _assume_trimmed(self) -> None:
+        """In very noisy reads, the first oligo is hard to find without knowing where words end.
+        Drafts of about n bases show that."""
+        sizes = [len(cluster.draft) for cluster in self.clusters[:JOB]]
+        if sizes and abs(np.median(sizes) - self._n) <= 4:
+            self.errors.assume_trimmed()
+            for cluster in self.clusters:
+                cluster.effort, cluster.cost = min(cluster.effort, BRIEF), -math.inf
 
     def _restart(self, attempt: int) -> None:
         """A draft can come to rest where no single edit gains. Start again from another read."""
