@@ -48,18 +48,24 @@ class Resync:
         if data is None:
             if not (self._search or self._streams.given):
                 raise DamagedError(f"the input holds no header that is intact. {NO_CODEC}")
-            yield from self._data(self._search.finish() if self._search else ())
+            yield from self._finish_wire(0)
             if not self._before.last:
                 self._lost.append((self._base + self._before.end, None))
 
     def _next_wire(self, stretch: Stretch) -> Iterator[Opened]:
         if self._search:
-            yield from self._data(self._search.finish())
+            yield from self._finish_wire(stretch.missed)
             if self._given or self._headed:  # or it was noise before any stream
                 self._next_stream()
         self._search = ParcelSearch(stretch.layout, self._streams.budget, True, self.mended)
         self.layout = stretch.layout
         self._wire, self._headed = stretch.number, stretch.headed
+
+    def _finish_wire(self, header: int) -> Iterator[Opened]:
+        if self._search:
+            yield from self._data(self._search.finish())
+            if self._before.last and self._search.hides_stream(header):
+                self._lost.append((self._base + self._before.end, None))
 
     def _next_stream(self) -> None:
         self._base += self._before.end
@@ -69,7 +75,11 @@ class Resync:
         self._given.clear()
 
     def _data(self, chunks: Iterable[Sighting]) -> Iterator[Opened]:
-        for head, data, more in chunks:
+        for head, data, more, apart in chunks:
+            if apart:
+                if self._before.last:  # a whole one has gone
+                    self._next_stream()
+                self._next_stream()
             if data is not None:
                 yield from self._take(Opened(head, data, more))
             elif head.last and head.near(self._before).follows(self._before):

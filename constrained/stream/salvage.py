@@ -33,9 +33,10 @@ class _Kept(NamedTuple):
 class _Stream:
     """The chunks of one stream, in the order of their offsets."""
 
-    def __init__(self) -> None:
+    def __init__(self, known: bool = False) -> None:
         self.chunks: list[_Kept] = []
         self.newest = BEFORE_FIRST
+        self.known = known  # whether it was there, even if no chunk is left
 
     def _index(self, head: Head) -> int:
         return bisect.bisect_left(self.chunks, head.offset, key=lambda kept: kept.head.offset)
@@ -78,9 +79,14 @@ class _Sorter:
         self._store = store
         self._stray: _Kept | None = None
 
-    def sort(self, wire: Iterable[Sighting]) -> None:
-        self.streams.append(_Stream())
-        for head, data, _ in wire:
+    def sort(self, wire: Iterable[Sighting], headed: bool) -> None:
+        self.streams.append(_Stream(known=headed))
+        for head, data, _, apart in wire:
+            if apart:
+                self._settle(None)
+                if not head.offset:  # a whole one has gone
+                    self.streams.append(_Stream(known=True))
+                self.streams.append(_Stream())
             newest = self.streams[-1].newest
             if data is not None:
                 self._take(_Kept(head, self._store.tell()))
@@ -126,10 +132,8 @@ def salvage_streams(
     streams, searched = Streams(expected, damaged=True, live=False), 0
     streams.mended = mended or Mended()
 
-    def search(wire: Iterator[Stretch]) -> Iterator[Sighting]:
+    def search(finder: ParcelSearch, wire: Iterable[Stretch]) -> Iterator[Sighting]:
         nonlocal searched
-        layout = next(wire).layout  # the first stretch is empty
-        finder = ParcelSearch(layout, streams.budget, False, streams.mended)
         for stretch in wire:
             searched += len(stretch.data)
             yield from finder.add(stretch)
@@ -137,10 +141,17 @@ def salvage_streams(
         streams.flawed |= finder.flawed
 
     with tempfile.TemporaryFile() as store:
-        sorter = _Sorter(store)
-        for _, wire in itertools.groupby(stretches_of(pieces, streams), lambda s: s.number):
-            sorter.sort(search(wire))
-        found = [stream.chunks for stream in sorter.streams if stream.chunks]
+        sorter, finder = _Sorter(store), None
+        wires = itertools.groupby(stretches_of(pieces, streams), lambda s: s.number)
+        for wire in (stretches for _, stretches in wires):
+            first = next(wire)  # it is empty
+            if finder and finder.hides_stream(first.missed):
+                sorter.streams.append(_Stream(known=True))
+            finder = ParcelSearch(first.layout, streams.budget, False, streams.mended)
+            sorter.sort(search(finder, wire), first.headed)
+        if finder and finder.hides_stream(0):
+            sorter.streams.append(_Stream(known=True))
+        found = [stream.chunks for stream in sorter.streams if stream.chunks or stream.known]
         if all(chunk.stored is None for chunks in found for chunk in chunks):
             raise DamagedError(nothing_found(expected))
         with writing(target) as output:

@@ -35,6 +35,7 @@ class Sighting(NamedTuple):
     head: Head
     data: bytes | None  # None if only the head is intact
     more: bool | None = None  # as in its tag, if it has one
+    apart: bool = False  # whether a stream has ended unseen, in the gap before it
 
 
 class Search:

@@ -48,6 +48,7 @@ class Start(NamedTuple):
     layout: Layout | None  # None if neither a header nor the caller names the codec
     headed: bool
     repaired: bool = False  # whether it is already known to have repair
+    missed: int = 0  # bytes of its header's copies that may have gone to the wire before
 
 
 class Stretch(NamedTuple):
@@ -59,6 +60,7 @@ class Stretch(NamedTuple):
     data: bytes
     unsure: bytes = b""  # more, which may yet turn out to open a header; if not, it comes again
     repaired: bool = False
+    missed: int = 0
 
 
 class Streams:
@@ -126,7 +128,9 @@ class Streams:
                     data, unsure = (
                         map(mirrored, piece) if isinstance(layout, LowBitFirst) else piece
                     )
-                    yield Stretch(number, start.headed, plain, data, unsure, start.repaired)
+                    yield Stretch(
+                        number, start.headed, plain, data, unsure, start.repaired, start.missed
+                    )
             if fresh and self.raw.position == position:  # it passed for both a header and a tag
                 self.raw.take(1)
 
@@ -172,20 +176,26 @@ class Streams:
         """Pass over the copies. Joined late, there may be fewer."""
         raw, line = self.raw, header.line
         layout = self._headed(header.settings, header.text)
+        anywhere, missed = self._damaged and (self._live or raw.position > 0), 0
         for left in range(COPIES, 0, -1):
             if not (yield from raw.fill(len(line))) and not self._damaged:
                 end = raw.position + len(raw)
                 raise TruncatedError(f"the input ends inside a header, at byte {end:,}")
-            late = self._damaged and self._live and left < COPIES
-            if late and not copies.holds_like(raw.peek(left * len(line)), line):
+            if (
+                anywhere
+                and left < COPIES
+                and not copies.holds_like(raw.peek(left * len(line)), line)
+            ):
+                missed = left * len(line)
                 break
             self.mended.bits += distance(raw.take(len(line)), line)
-        if not layout.text:
-            return self._repaired(layout, True, None)
-        yield from raw.fill(3 * (layout.codec.n + 2))
-        while has_hole(raw.peek(OPENING)[-64:]) and len(raw) < OPENING and not raw.closed:
-            yield
-        return self._repaired(layout, True, grid_of(layout.codec, raw.peek(PIECE)))
+        grid = None
+        if layout.text:
+            yield from raw.fill(3 * (layout.codec.n + 2))
+            while has_hole(raw.peek(OPENING)[-64:]) and len(raw) < OPENING and not raw.closed:
+                yield
+            grid = grid_of(layout.codec, raw.peek(PIECE))
+        return self._repaired(layout, True, grid)._replace(missed=missed)
 
     def _repaired(self, layout: Layout, headed: bool, grid: Grid | None) -> Start:
         if grid:

@@ -54,7 +54,7 @@ class Strict:
         while True:
             wire, position = streams.wire, streams.wire.position
             start = yield from streams.begin()
-            layout, headed, repaired = start or Start(None, False)
+            layout, headed, repaired, _ = start or Start(None, False)
             if layout and not (headed or repaired or (yield from self._head(layout))):
                 repaired = yield from self._opens_parcel(layout)
             if ended and not (headed or repaired):
@@ -85,7 +85,8 @@ class Strict:
             raise DamagedError(f"chunk {last.number} is repeated, at {old.place(position)}")
         if not (head and new):
             raise DamagedError(
-                f"trailing junk after the end of the stream, at {old.place(position)}"
+                f"trailing junk after the end of the stream, at {old.place(position)}. "
+                "More streams may lie beyond it, so do not cut the input there."
             )
 
     def _head(self, layout: Layout) -> Waiting[Head | None]:

@@ -62,6 +62,7 @@ def is_text_format(start: bytes, packed: Layout | None, ended: bool, damaged: bo
     body = "".join((text if binary else COMMENT.sub("", text)).split())
     if len(body) >= SHORT:
         if MARK in text:
+            body = body.replace("\0", "")  # a hole says nothing of the format
             odd = sum(letter == "\ufffd" or not letter.isprintable() for letter in body)
             return 8 * odd <= len(body)
         letters = Letters(alphabet)
@@ -151,6 +152,9 @@ class TextWire(Buffer):
         self._at, line = comment.end(), comment[0].rstrip()
         if header := (_HEADER.search if self._forgiving else _HEADER.match)(line):
             self.header = line[header.start() :]
+            if self._forgiving and (following := _HEADER.search(line, header.end())):
+                self._at = comment.start() + following.start()  # the line's end is lost
+                self.header = line[header.start() : following.start()]
         elif self._forgiving:
             self.rescue(line)
         return True

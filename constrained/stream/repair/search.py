@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterator
 
 from ...limits import Budget
 from ..buffer import T, Waiting
+from ..gaps import Gaps
 from ..head import Head
 from ..search import Search, Sighting
 from ..streams import Stretch
@@ -44,9 +45,11 @@ class ParcelSearch:
         self._plain: Search | None = None
         self._base = self._fed = 0  # the bytes of the wire at which that began, and has got to
         self._bare: Sighting | None = None  # a head without data, which a parcel may yet supply
+        self._gaps: Gaps | None = None
         self._found = self._sightings()
 
     def add(self, stretch: Stretch) -> Iterator[Sighting]:
+        self._gaps = self._gaps or Gaps(self._layout, stretch.headed)
         window, at = self._window, self._locator.at if self._again is None else self._again
         self._repaired |= stretch.repaired
         self._hopeful |= self._repaired or (not self._due and has_hole(stretch.data))
@@ -61,6 +64,11 @@ class ParcelSearch:
         self._closed = True
         yield from filter(None, self._found)
         self.flawed |= self._due != self._window.end or not self._due
+
+    def hides_stream(self, header: int) -> bool:
+        """Whether a whole stream may be lost at the wire's end, less so many bytes of a header."""
+        end = self._window.end // self._window.unit
+        return bool(self._gaps and self._gaps.hides_stream(end - header))
 
     def _sightings(self) -> Finding[None]:
         tried = None
@@ -212,4 +220,7 @@ class ParcelSearch:
         bare, self._bare, self._due = self._bare, None, stop
         if bare and bare.head != sighting.head:
             yield bare
-        yield sighting
+        assert self._gaps
+        span = start // self._window.unit, stop // self._window.unit
+        repaired = sighting.more is not None
+        yield sighting._replace(apart=self._gaps.add(sighting.head, *span, repaired))
