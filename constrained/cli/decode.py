@@ -196,5 +196,9 @@ def _report_mended(name: str, mended: Mended, quiet: bool, whole: bool) -> None:
 
 def _report(lost: Lost) -> None:
     for start, stop in lost:
-        end = "on: the end of the stream is missing" if stop is None else f"to {stop - 1}"
+        end = (
+            "on: the end of the stream is missing, or a whole stream"
+            if stop is None
+            else f"to {stop - 1}"
+        )
         say(f"lost: bytes {start} {end}")

@@ -29,7 +29,12 @@ BASES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--size", type=size, metavar="BYTES", help="plan a pool for such a file")
+    parser.add_argument(
+        "--size",
+        type=size,
+        metavar="BYTES",
+        help="plan a pool for such a file, or a stream if q is not 4",
+    )
     pools.add_amount(parser)
     parser.add_argument("--chunk-size", type=size, metavar="BYTES", help="for a stream's --repair")
     parser.add_argument(
@@ -47,10 +52,10 @@ def run(options: argparse.Namespace) -> int:
     codec = codec_of(options, dna=planned)
     with sampling(options):
         info = codec.info()
-    if planned:
+    if planned and (codec.q == 4 or amount.keys() != {"repair"}):
         info["pool"] = pools.planned(options, codec)
     elif amount:
-        found = outlook(codec, amount["repair"], options.chunk_size, options.message)
+        found = outlook(codec, amount["repair"], options.chunk_size, options.message, options.size)
         info["repair"] = found._asdict() | {"flushed": options.message is not None}
     if options.json:
         show(json.dumps(info, indent=2))
@@ -99,7 +104,7 @@ def _repair(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "repair", f"{found['overhead']:.1%} more wire, for a {unit} of {found['chunk']:,} bytes"
     yield "survives", f"bit errors at {rate:.1e}, losing at most 1 {unit} in {1 / chance:,.0f}"
     if found["burst"] > 1:
-        yield "", f"or a burst of {found['burst']:,} bytes in each {unit}"
+        yield "", f"or a burst of {found['burst']:,} bytes in each {unit}; less in a shorter one"
     else:
         yield "", "but it promises no burst"
 

@@ -140,6 +140,8 @@ def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, t
 
 def _no_word(parts: Sequence[Part]) -> str:
     cause = contradiction(parts, time.monotonic() + PATIENCE)
+    if cause.endswith("other") and all(part.name in cause for part in parts):  # just named
+        cause = "the constraints contradict each other"
     return f"allows no word at all: {cause}" if cause else "allows no word at all"
 
 

@@ -191,3 +191,12 @@ def test_a_stream_survives_what_info_says(cli):
 def test_info_refuses(cli, flags, cause):
     status, _, said = cli("info", *FLAGS, *flags)
     assert status and cause in said
+
+
+@pytest.mark.parametrize("size", [20_000, 100_000])
+def test_a_small_file_survives_what_info_says(cli, size):
+    told = json.loads(cli("info", *FLAGS, "--repair", 0.1, "--size", size, "--json")[1])["repair"]
+    blob = constrained.encode(noise(size), CODE, raw=True, repair=0.1)
+    assert constrained.decode(burst(blob, 999, told["burst"]), CODE) == noise(size)
+    with pytest.raises(constrained.DamagedError):
+        constrained.decode(burst(blob, 999, 3 * told["burst"]), CODE)

@@ -27,14 +27,20 @@ class Outlook(NamedTuple):
 
 
 def outlook(
-    codec: Codec, repair: Any, chunk_size: int | None = None, message: int | None = None
+    codec: Codec,
+    repair: Any,
+    chunk_size: int | None = None,
+    message: int | None = None,
+    size: int | None = None,
 ) -> Outlook:
-    """For full chunks, or for flushed messages of that many bytes."""
+    """For full chunks, or flushed messages of that many bytes, or a stream of that `size`."""
     if not (asked := share_of(repair)):
         raise ParameterError("with no repair, one wrong bit costs a chunk")
     layout = Layout(codec, False)
     share = Share(layout, asked, chunk_size)
     head, chance = Head(length=share.size), CHUNKS
+    if size is not None and limits.whole("size", size, 0) < share.size:
+        head = Head(length=size, last=True)
     if message is not None:
         length = limits.whole("the size of a message", message, 1)
         head, chance = Head(length=min(length, share.size), short=True), MESSAGES
