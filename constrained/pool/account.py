@@ -10,7 +10,7 @@ import numpy as np
 
 from ..bits.arrays import Packed
 from .inner import Inner
-from .recovery.census import Traits, owners, traits
+from .recovery.census import Traits, carry, owners, traits
 from .recovery.reads import coded, words_of
 from .sources import Sources
 from .tube import SURE, Pool
@@ -18,11 +18,13 @@ from .tube import SURE, Pool
 
 class Account(NamedTuple):
     """The share of the reads that are `ours`, and the share that are of no known file but could be
-    of a pool with this spec. `rest` is what the reads of no known file are like."""
+    of a pool with this spec. `rest` is what the reads of no known file are like, and with
+    `same_primers` they have those of our file, so that no primers can choose between the two."""
 
     ours: float
     suspect: float = 0.0
     rest: Traits | None = None
+    same_primers: bool = False
 
     @property
     def small(self) -> bool:
@@ -44,4 +46,7 @@ def account(
     strangers = [read for read, owner in zip(reads, found, strict=True) if owner < 0]
     rest = traits(strangers, inner) if strangers else None
     suspect = sources.spoilt / sources.reads + each * len(strangers) * (rest.pooled if rest else 0)
-    return Account(ours, suspect if suspect > explained else 0.0, rest)
+    if suspect <= explained:
+        return Account(ours, 0.0, rest)
+    same = bool(strangers) and carry(strangers, pool.flanks.primers(), inner.n)
+    return Account(ours, suspect, rest, same)

@@ -16,6 +16,7 @@ from .tube import SURE, Pool
 
 ENOUGH = 24  # different words without errors, among which a pool would have shown itself
 NOISY = 0.1  # errors for each base
+NAMES = "Give each pair a name of its own, as in 7/1 and 7/2."
 MORE = "Many more reads are needed."
 
 
@@ -56,6 +57,8 @@ def stray(sources: Sources, stages: Stages, inner: Inner, pool: Pool, shares: Ac
     cause = _unusable(sources, stages, inner.n, shares.rest)
     cause = cause or (_unread(sources, stages, inner, shares.rest) if shares.rest else "")
     ways = "choose it with --primers" if any(pool.flanks.primers()) else "give its reads alone"
+    if shares.same_primers:
+        ways = "give its reads alone, since the others have the same primers"
     return DamagedError(
         f"most of the {sources.reads:,} reads give no oligo, but could be of a pool with this "
         f"spec. {cause}\nOnly {percent(shares.ours)} of them are of the file that was found, so "
@@ -84,6 +87,8 @@ def _unusable(sources: Sources, stages: Stages, n: int, seen: Traits | None) -> 
     least = n - 3 * seen.primed if long == usual else shrunk
     if long >= least or (mates.met and mates.merger.overlap):
         return ""
+    if 2 * mates.unnamed > mates.merger.pairs:
+        return f"They are too short for n={n} without their mates, and many have one name. {NAMES}"
     if mates.met and mates.copies > mates.merger.pairs:
         return (
             f"They are too short for n={n} without their mates, and each comes twice under its "
@@ -95,6 +100,11 @@ def _unusable(sources: Sources, stages: Stages, n: int, seen: Traits | None) -> 
             why = "They are long enough to, so check -n, and that both files are of one run."
         return (
             f"They are pairs of up to {sources.longest:,} bases each, which do not overlap. {why}"
+        )
+    if sources.twinned and 2 * long > n:
+        return (
+            f"They are too short for n={n} without their mates. The files hold equally many, but "
+            f"their names do not pair. {NAMES} If the files are no pair, check -n."
         )
     what = f"{sources.short:,} of them are shorter than n={n}"
     if 2 * sources.short <= sources.reads:

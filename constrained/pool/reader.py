@@ -225,7 +225,9 @@ class _Reader:
 
     def _stray(self, pool: Pool) -> bool:
         """Whether most reads could be of another file, and no primers chose this one."""
-        return not choice.chosen(pool, self._primers) and self._account(pool).suspect > 0
+        shares = self._account(pool)
+        chosen = choice.chosen(pool, self._primers) and not shares.same_primers
+        return shares.suspect > 0 and not chosen
 
     def _wanting(self) -> Pool | None:
         pool = self._target()

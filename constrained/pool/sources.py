@@ -41,6 +41,12 @@ class Sources:
         self._lengths: list[Numbers] = []  # of the reads that have not been measured
         self._bases = 0
 
+    @property
+    def twinned(self) -> bool:
+        """Whether the files come in twos of equally many records, as those of a paired run do."""
+        sizes = collections.Counter(count for count in self._taken.values() if count)
+        return bool(sizes) and not any(files % 2 for files in sizes.values())
+
     def skim(self) -> None:
         """Leave the file in hand, and take of each further one enough to show a rival pool."""
         if not self._skimming:

@@ -156,6 +156,37 @@ def test_primers_choose_a_small_file_and_it_gets_a_warning():
     assert output == SMALL and "300 bytes" in warning
 
 
+@pytest.mark.parametrize("cause", ["cut short", "cut very short", "too noisy", "hopeless"])
+def test_primers_that_the_other_reads_have_too_choose_nothing(cause):
+    reads = UNUSABLE[cause][0] if cause in UNUSABLE else lambda s: noisy(s, 2, 0.16, 0.13, 0.01)
+    files = [reads(large(CODE, PRIMERS)), oligos(SMALL, primers=PRIMERS) * 2]
+    for primers in None, PRIMERS:
+        with pytest.raises(DamagedError, match="alone, since the others have the same primers"):
+            read(files, primers=primers)
+
+
+def test_one_primer_of_its_own_chooses_a_small_file():
+    own = PRIMERS[0], OTHER_PRIMERS[1]
+    files = [UNUSABLE["too noisy"][0](large(CODE, PRIMERS)), oligos(SMALL, primers=own) * 2]
+    assert read(files, primers=own)[0] == SMALL
+
+
+@pytest.mark.parametrize(
+    "names, message", [(("read", "read"), "have one name"), (("a{}x", "b{}y"), "names do not pair")]
+)
+def test_mates_whose_names_do_not_pair(names, message):
+    pairs = paired(oligos(DATA), 6)
+    files = [
+        [
+            re.sub("^.*", "@" + name.format(number), pair[k].rstrip())
+            for number, pair in enumerate(pairs)
+        ]
+        for k, name in enumerate(names)
+    ]
+    with pytest.raises(Error, match=message):
+        read(files)
+
+
 @pytest.mark.parametrize("spec", [DNA, "gc(0.45, 0.55)"])
 @pytest.mark.parametrize("length", [100, 250])
 @pytest.mark.parametrize("source", ["a phage", "a genome", "random bases"])

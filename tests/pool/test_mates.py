@@ -28,6 +28,7 @@ NAMES = [
     ("read{}.1", "read{}.2"),
     ("read_{}_1", "read_{}_2"),
     ("read{}_R1", "read{}_R2"),
+    ("R1-{}", "R2-{}"),
     ("read{}.f", "read{}.r"),
     ("read.{}", "read.{}"),
     ("run1_{}", "run1_{}"),

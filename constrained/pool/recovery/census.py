@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from ...bits.arrays import Numbers
 from ..inner import Inner
 from ..oligo import to_messages
-from ._loops import seeds
+from ._loops import distances, seeds
 from .cluster import nearest, seed_size
 from .cut import Joints, roomy
-from .reads import PLAIN, joined, words_of
+from .reads import PLAIN, coded, joined, turned, words_of
 
 SHORTEST = 16  # bases that can tell anything
 MOTIF, FAMILY = 6, 20  # bases of a seed that the spec may avoid, and of one that no stranger has
@@ -38,6 +38,30 @@ def owners(words: Sequence[bytes], reads: Sequence[bytes], n: int) -> Numbers:
     result = np.full(len(reads), -1, np.int64)
     np.maximum.at(result, np.array([number for number, _ in parts], np.int64), found)
     return result
+
+
+def carry(reads: Sequence[bytes], primers: tuple[str, str], n: int) -> bool:
+    """Whether the reads have these primers. Those that are cut short may show just one."""
+    shown = [_carry(reads, coded(primer[-40:])) for primer in primers if primer]
+    return any(shown) and (all(shown) or bool(np.median([*map(len, reads)]) < n))
+
+
+def _carry(reads: Sequence[bytes], primer: bytes) -> bool:
+    """Few very noisy reads show a primer plainly. But some do, as none with a similar primer would,
+    and the ends of the others are more like it than the rest is."""
+    strands = [strand for read in reads for strand in (read, turned(read))]
+    widths = [min(len(strand) // 2, len(primer) + 44) for strand in strands]
+    ends, further, whole = (
+        distances(primer, *joined(parts)).reshape(-1, 2).min(axis=1)
+        for parts in (
+            [strand[:width] for strand, width in zip(strands, widths, strict=True)],
+            [strand[width : 2 * width] for strand, width in zip(strands, widths, strict=True)],
+            strands,
+        )
+    )
+    lead = np.sign(further - ends).mean() - 2 / np.sqrt(len(reads))
+    plain = (whole <= max(0, len(primer) / 4 - 2)).mean()
+    return bool(plain > 0.3 or (plain > 0.02 and lead > 0.15))
 
 
 def _bare(reads: Sequence[bytes], n: int) -> list[bytes]:

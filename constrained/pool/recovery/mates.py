@@ -13,6 +13,7 @@ _MARK = r"(?:(?:read|mate|r)?[1-4]|[fr]|fw|fwd|for|forward|rv|rev|reverse|left|r
 _UMI = r"(?:[:_+#-](?:umi[:_]?)?[acgtn]{3,}(?:[_+-][acgtn]+)*)?"
 _MATE = re.compile(  # all but the mark of the mate, and a UMI that follows it
     rf"([sed]rr\d+\.\d+)(?:[./]{_MARK})?{_UMI}"  # an archive's run and spot
+    r"|(?-i:R[1-4]|fwd|rev)[_:-](\d+)"  # the mark comes first
     rf"|(.*)/{_MARK}{_UMI}([^\w/][^/]*|_[^/]*)?"
     rf"|(.*?\d.*)(?:[._|-]|:(?=r)){_MARK}{_UMI}(\W.*|_.*)?"
     rf"|(.*)[._:-](?:r[1-4]|(?<=_)[12]){_UMI}",
@@ -37,6 +38,7 @@ class Mates:
         self._alike = collections.Counter[str]()
         self._twins: dict[str, Pair] = {}
         self._repeats = collections.Counter[Pair]()
+        self.unnamed, self._last = 0, ""  # pairs that have the name of the one before
         self.copies = 0  # pairs that are one read twice
 
     @property
@@ -54,11 +56,12 @@ class Mates:
         pairs, longest = [], self._n + 40
         for _, title, sequence, quality, _ in records:
             if title and 30 <= len(sequence) < longest and (words := title[1:].split(None, 1)):
-                first = self._mate(stem(words[0]), sequence, quality)
+                first = self._mate(name := stem(words[0]), sequence, quality)
                 if first and first[0] == sequence:
                     self.copies += 1
                 elif first:
                     pairs.append((first, (sequence, quality)))
+                    self.unnamed, self._last = self.unnamed + (name == self._last), name
         return pairs
 
     def _mate(self, name: str, sequence: str, quality: str) -> Mate | None:
