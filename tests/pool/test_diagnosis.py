@@ -188,7 +188,7 @@ def test_mates_whose_names_do_not_pair(names, message):
 
 
 @pytest.mark.parametrize("spec", [DNA, "gc(0.45, 0.55)"])
-@pytest.mark.parametrize("length", [100, 250])
+@pytest.mark.parametrize("length", [50, 100, 250])
 @pytest.mark.parametrize("source", ["a phage", "a genome", "random bases"])
 def test_foreign_reads_are_passed_over_with_a_warning(source, length, spec):
     code = codec(spec, 200)

@@ -154,7 +154,8 @@ def _families(reads: Sequence[bytes]) -> tuple[int, bool]:
     readers = edges.searchsorted(places, "right") - 1
     offsets, earlier = places - edges[readers], firsts[kinds]
     old = readers[earlier] < readers
-    alike = old & (abs(offsets - offsets[earlier]) <= 24)
+    near = np.minimum((np.diff(edges) - FAMILY) / 6, 24)  # short reads that overlap start near
+    alike = old & (abs(offsets - offsets[earlier]) <= near[readers])
     shared, stacked, total = (np.bincount(readers, x, len(reads)) for x in (old, alike, None))
     stacks = (2 * stacked > shared).sum()
     return int((4 * shared <= total).sum()), bool(stacks >= 3 and 2 * stacks > (shared > 0).sum())
