@@ -52,7 +52,7 @@ class Capture(NamedTuple):
         if self.mirrored:
             yield "the other bit order"
         if self.text:
-            yield f"{self.text:,} bytes of text before the stream"
+            yield f"{self.text:,} byte{'s' * (self.text != 1)} of text before the stream"
 
 
 class Restorer:

@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import limits
 from ..errors import InfeasibleError, LimitError, ParameterError
 from .erasure import POINTS, usable
@@ -37,14 +39,12 @@ class Plan(NamedTuple):
         ways = [
             math.lgamma(total + 1) - math.lgamma(k + 1) - math.lgamma(total - k + 1) for k in fatal
         ]
+        logs, losses = np.array(ways), np.array(fatal)
         low, high = 0.0, spare / total
         while high - low > 1e-4:
             p = (low + high) / 2
-            terms = (
-                w + k * math.log(p) + (total - k) * math.log1p(-p)
-                for k, w in zip(fatal, ways, strict=True)
-            )
-            risk = manifest.blocks * sum(map(math.exp, terms)) + count * p**copies
+            terms = logs + losses * math.log(p) + (total - losses) * math.log1p(-p)
+            risk = manifest.blocks * float(np.exp(terms).sum()) + count * p**copies
             low, high = (p, high) if risk <= 1e-3 else (low, p)
         return math.floor(1e4 * low) / 1e4
 

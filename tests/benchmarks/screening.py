@@ -8,7 +8,7 @@ import constrained
 from constrained import Codec
 
 from .measure import random_bytes, row, timed
-from .streams import DNA, WAYS, ours
+from .streams import DNA, WAYS, against_release, ours
 
 SCREENED = f"{DNA} & unique(10) & hairpin(9) & tandem(4, 12) & window(50, 0.35, 0.65)"
 
@@ -54,3 +54,7 @@ def slow_test():
     jobs = (partial(constrained.encode, data, codec, threads=threads) for threads in (4, 1))
     four, one = timed(*jobs, rounds=1)
     row("a test that waits: speed on four threads", f"{four:.1f} and {one:.1f} s", one / four, 3)
+
+
+def screened_release():
+    against_release(SCREENED, 200, "packed", 1)
