@@ -89,10 +89,9 @@ def _screening_ways_out(planner: Planner, redundancy: int | None) -> Iterator[st
 
 def _reason(planner: Planner, method: str | None, r: int | None) -> tuple[str, type[Error]]:
     if method == "rank":  # any other obstacle has raised
-        one = ranking_of(planner.parts).count
-        return "allows one word, too few to carry a bit" if one else _no_word(
-            planner.parts
-        ), InfeasibleError
+        if ranking_of(planner.parts).count:
+            return "allows one word, too few to carry a bit", InfeasibleError
+        return _no_word(planner.parts), InfeasibleError
     n, q, valid = planner.n, planner.q, planner.valid
     too_large = f"is too large for an exact model: {planner.obstacle}"
     subset = not all(part.exact for part in planner.parts)
